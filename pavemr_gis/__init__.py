@@ -1,0 +1,1 @@
+"""Pavement plans under uncertain budgets."""

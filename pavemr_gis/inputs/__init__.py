@@ -1,0 +1,1 @@
+"""Layers and tables to a `Problem`."""

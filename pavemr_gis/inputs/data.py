@@ -1,0 +1,55 @@
+"""The two stages of reading: the network as found, and the problem made from it."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pavemr_gis.model import Problem
+
+PROBLEM_COLUMNS = ("section_id", "kind", "problem", "action")
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Road sections in PaveMR's own terms."""
+
+    source: str
+    """The file's name, for messages."""
+    sections: pd.DataFrame
+    """Every input section once, in input order; a GeoDataFrame where there is geometry.
+
+    Always there: `section_id` (unique text), `name`, `planned` (bool), the four `q_*` (as
+    surveyed; NaN where not planned), `surveyed` (year), `length_m`, `width_m`, `area_m2`, `lanes`,
+    `aadt`, `truck_share` (0-1), `family`, `road_class`, `district`. Sizes and traffic are filled
+    with defaults; `name`, `surveyed`, `family`, `road_class` and `district` may be missing.
+    Then come the contract's other columns where the source has them, and the user's own.
+    """
+    own_columns: tuple[str, ...]
+    """The user's own columns, renamed where they would clash with any that PaveMR writes."""
+    tables: dict[str, pd.DataFrame]
+    """The planning tables that the source file holds, as stored."""
+    problems: pd.DataFrame
+    """`PROBLEM_COLUMNS`. `section_id` is missing where a problem is not one section's."""
+    notes: tuple[str, ...]
+    """What was recognised and assumed, a sentence each."""
+    scale: str
+    """The condition scale that the user gave, as `pci` or `iri:in/mi`; see `inputs.scales`."""
+
+
+@dataclass(frozen=True, eq=False)
+class PlanningData:
+    """A problem, with everything needed to store it so that it loads again as the same problem."""
+
+    problem: Problem
+    network: Network
+    """With conditions aged to the plan's start, and the problems and notes of both stages.
+
+    The rows of `network.sections` that are `planned` are the problem's sections, in order.
+    `network.tables` holds the tables to store, `budgets` and `settings` always among them.
+    """
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """Every setting in force, such as `currency`, `units` and `condition_scale`."""
+        table = self.network.tables["settings"]
+        return dict(zip(table["key"], table["value"], strict=True))

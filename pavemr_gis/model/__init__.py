@@ -1,0 +1,52 @@
+"""The planning model of Ameri et al. (2019), on NumPy alone. Brackets cite its equations."""
+
+from .arrays import BANDS, INDICATORS, TOLERANCE, Flags, Floats, Ints
+from .catalogue import NOTHING, Catalogue, Treatment
+from .errors import AuditError, InputError, NoPlanError, PaveMRError
+from .limits import check_size
+from .money import short_money
+from .plan import Plan
+from .problem import FREE, UNTREATED, PastWorks, Problem
+from .progress import Progress, silent
+from .replay import COST_PARTS, Outcome, replay, walk
+from .rules import Risk, Rule
+from .step import Bar, State, Year, bars, start, step
+from .tree import ScenarioTree
+
+__all__ = [
+    "BANDS",
+    "COST_PARTS",
+    "FREE",
+    "INDICATORS",
+    "NOTHING",
+    "TOLERANCE",
+    "UNTREATED",
+    "AuditError",
+    "Bar",
+    "Catalogue",
+    "Flags",
+    "Floats",
+    "InputError",
+    "Ints",
+    "NoPlanError",
+    "Outcome",
+    "PastWorks",
+    "PaveMRError",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Risk",
+    "Rule",
+    "ScenarioTree",
+    "State",
+    "Treatment",
+    "Year",
+    "bars",
+    "check_size",
+    "replay",
+    "short_money",
+    "silent",
+    "start",
+    "step",
+    "walk",
+]

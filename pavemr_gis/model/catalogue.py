@@ -1,0 +1,113 @@
+"""Treatments, and the options that a section has in one year."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Flags, Floats, Ints
+
+NOTHING = 0  # The option of doing no work.
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """What a treatment does. Its price and triggers vary by section, and are in the `Problem`."""
+
+    code: str
+    name: str
+    gain: tuple[float, ...]
+    """Added to each indicator (12)."""
+    reset_to: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    """Each indicator is at least this after the work."""
+    scales_with_distress: bool = False
+    """The cost is multiplied by one less the overall condition (14-16)."""
+    no_dearer_than: tuple[str, ...] = ()
+    """Allowed only where it costs no more than the full price of each of these codes (18)."""
+    repeat_after: int = 0
+    """Least years from one application to the next."""
+    resets_curve: bool = True
+    """Whether a section follows this treatment's curve under the `latest` curve rule."""
+    group: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    """Option 0 is no work, option k + 1 is treatment k alone, and the combinations follow."""
+
+    treatments: tuple[Treatment, ...]
+    combinations: tuple[tuple[str, ...], ...] = ()
+    """Codes that may be applied together in one year (28, 29)."""
+
+    @cached_property
+    def codes(self) -> tuple[str, ...]:
+        return tuple(treatment.code for treatment in self.treatments)
+
+    @cached_property
+    def options(self) -> tuple[tuple[int, ...], ...]:
+        """The treatment indices of each option."""
+        singles = [(k,) for k in range(len(self.treatments))]
+        combined = [tuple(sorted(map(self.codes.index, codes))) for codes in self.combinations]
+        return tuple(dict.fromkeys([(), *singles, *combined]))
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """Each option as the plan file writes it: empty, `6` or `2+4`."""
+        return tuple("+".join(self.codes[k] for k in option) for option in self.options)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Each option in words."""
+        return tuple(
+            " + ".join(self.treatments[k].name for k in option) or "No work"
+            for option in self.options
+        )
+
+    def option(self, label: str) -> int:
+        """The option with this label, its codes in any order. Raises `KeyError` for none."""
+        return self._by_codes[frozenset(code.strip() for code in label.split("+")) - {""}]
+
+    @cached_property
+    def _by_codes(self) -> dict[frozenset[str], int]:
+        return {
+            frozenset(self.codes[k] for k in option): index
+            for index, option in enumerate(self.options)
+        }
+
+    @cached_property
+    def includes(self) -> Flags:
+        """(option, treatment): whether the option applies the treatment."""
+        return np.array(
+            [[k in option for k in range(len(self.treatments))] for option in self.options]
+        )
+
+    @cached_property
+    def changes(self) -> Ints:
+        """(option, option): the treatments in one and not in the other (30)."""
+        return (self.includes[:, None] != self.includes[None]).sum(axis=2)
+
+    @cached_property
+    def gains(self) -> Floats:
+        """(option, indicator)."""
+        return self.includes @ np.array([t.gain for t in self.treatments], dtype=float)
+
+    @cached_property
+    def resets(self) -> Floats:
+        """(option, indicator): the least condition after the work."""
+        values = np.array([t.reset_to for t in self.treatments], dtype=float)
+        return (self.includes[:, :, None] * values).max(axis=1)
+
+    @cached_property
+    def scaled(self) -> Flags:
+        """(treatment,): `scales_with_distress`."""
+        return np.array([t.scales_with_distress for t in self.treatments])
+
+    @cached_property
+    def price_caps(self) -> Flags:
+        """(treatment, treatment): whether the first may cost no more than the second."""
+        return np.array([[c in t.no_dearer_than for c in self.codes] for t in self.treatments])
+
+    @cached_property
+    def repeat_after(self) -> Ints:
+        """(treatment,)."""
+        return np.array([t.repeat_after for t in self.treatments], dtype=np.int64)
