@@ -1,1 +1,37 @@
-"""Pavement plans under uncertain budgets."""
+"""Pavement plans under uncertain budgets.
+
+Each name is imported on first use, so that the command line starts without loading GeoPandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .api.planning import plan as plan
+    from .api.planning import read_plan as read_plan
+    from .api.result import PlanResult as PlanResult
+    from .model import InputError as InputError
+    from .model import NoPlanError as NoPlanError
+    from .model import PaveMRError as PaveMRError
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "model",
+    "NoPlanError": "model",
+    "PaveMRError": "model",
+    "PlanResult": "api.result",
+    "plan": "api.planning",
+    "read_plan": "api.planning",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

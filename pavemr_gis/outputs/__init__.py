@@ -1,0 +1,1 @@
+"""Plan files, styles, reports and crew packages."""
