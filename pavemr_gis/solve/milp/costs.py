@@ -1,0 +1,57 @@
+"""What one section costs in a year (1, 14-16, 19-27, 30). Money is undiscounted."""
+
+from pavemr_gis.model.arrays import SKID
+
+from .choices import applies
+from .condition import Pavement, Place
+from .linear import OneOf, Term, constant, looked_up, total
+
+
+def agency_cost(place: Place, before: Pavement, option: OneOf) -> list[Term]:
+    """Each treatment's cost, scaled by distress for localized work (14-16)."""
+    spend = []
+    for k, cost in enumerate(place.problem.cost[place.section, place.year]):
+        amount = applies(place, option, k)
+        if place.problem.catalogue.scaled[k]:
+            name = place.name(f"distress{k + 1}")
+            amount = place.program.product(name, amount, 1 - before.overall)
+        spend.append(amount * cost)
+    return spend
+
+
+def delay_cost(place: Place, option: OneOf) -> Term:
+    problem = place.problem
+    by_option = problem.catalogue.includes @ problem.delay_cost[place.section, place.year]
+    return looked_up(option, dict(enumerate(by_option)))
+
+
+def vehicle_cost(place: Place, before: Pavement) -> Term:
+    """Two straight pieces (19-27). The choice of piece needs a binary only if they are concave."""
+    worst, critical, best = place.problem.vehicle_cost[place.section, place.year]
+    bend = place.problem.critical_overall[place.section]
+    poor_slope, good_slope = (critical - worst) / bend, (best - critical) / (1.0 - bend)
+    past_bend = place.program.maximum(
+        place.name("good_zone"), before.overall - bend, constant(0.0), exact=good_slope < poor_slope
+    )
+    return before.overall * poor_slope + past_bend * (good_slope - poor_slope) + (worst - best)
+
+
+def crash_cost(place: Place, before: Pavement) -> Term:
+    return (1 - before.condition[SKID]) * place.problem.crash_cost[place.section, place.year]
+
+
+def value_lost(place: Place, after: Pavement) -> Term:
+    """The consumed asset value, in the last year (1)."""
+    if place.year < place.problem.tree.n_years - 1:
+        return constant(0.0)
+    return (1 - after.overall) * place.problem.asset_value[place.section]
+
+
+def changes(place: Place, option: OneOf, announced: OneOf) -> Term:
+    """The number of treatments that differ from the baseline's: |x − y| (1, 30)."""
+    counts = []
+    for k in range(len(place.problem.catalogue.codes)):
+        here, there = applies(place, option, k), applies(place, announced, k)
+        both = place.program.minimum(place.name(f"kept{k + 1}"), here, there, exact=False)
+        counts.append(here + there - both * 2)
+    return total(counts)
