@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api.planning import plan as plan
-    from .api.planning import read_plan as read_plan
+    from .api.stored_plan import read_plan as read_plan
     from .api.result import PlanResult as PlanResult
     from .model import InputError as InputError
     from .model import NoPlanError as NoPlanError
@@ -22,7 +22,7 @@ _HOMES = {
     "PaveMRError": "model",
     "PlanResult": "api.result",
     "plan": "api.planning",
-    "read_plan": "api.planning",
+    "read_plan": "api.stored_plan",
 }
 __all__ = list(_HOMES)
 

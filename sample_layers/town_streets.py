@@ -75,7 +75,7 @@ NAMES = """
     Pheasant Plover Quail Raven Robin Sparrow Swallow Teal Thrush Wren Badger Beaver Bison Elk Fox
     Otter Amber Basalt Copper Flint Garnet Granite Jasper Marble Onyx Opal Quartz Slate Topaz Autumn
     Bay Bluff Brook Canyon Cliff Cove Creek Dale Dawn Delta Dune Field Forest Glade Glen Harvest
-    Haven Hollow Knoll Lake Ledge Marsh Mesa Pond Ridge Spring Summit Sunset Timber Vale Valley Vista
+    Haven Hollow Knoll Lake Ledge Marsh Mesa Pond Ridge Spring Summit Sunset Timber Vale Vista
     Winter Anchor Anvil Beacon Bell Compass Forge Foundry Granary Kiln Lantern Saddle Wagon
 """
 

@@ -20,6 +20,12 @@ NO_WORK = Symbol("#c4c4c4", 0.35)
 NOT_PLANNED = Symbol("#8c8c8c", 0.45, dashed=True)
 # Poor, fair and good: from ColorBrewer's RdYlBu, and wider where worse.
 CONDITION = (Symbol("#d73027", 0.9, 3), Symbol("#fdae61", 0.65, 2), Symbol("#4575b4", 0.45, 1))
+CHANGE = {
+    "dropped": Symbol("#d55e00", 1.2, 3),
+    "replaced": Symbol("#e69f00", 1.0, 2, dashed=True),
+    "added": Symbol("#0072b2", 1.0, 1),
+}
+PROBLEM = Symbol("#882255", 1.2, 1)
 
 
 def option_symbols(catalogue: Catalogue) -> tuple[Symbol, ...]:

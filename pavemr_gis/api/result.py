@@ -1,0 +1,92 @@
+"""A plan as Python users get it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from pavemr_gis.inputs import scales
+from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.model import Plan
+from pavemr_gis.outputs.files import FilePath, check_output
+from pavemr_gis.outputs.plan_file import write_plan
+from pavemr_gis.outputs.plan_tables import PlanTables, Summary
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlanResult:
+    """An audited plan. Each table has the columns of its namesake in the plan file.
+
+    `sections` and `works` are GeoDataFrames where the input has geometry. Tables are copies, so
+    changing one does not change what `write` stores.
+    """
+
+    data: PlanningData
+    plan: Plan
+    input_files: tuple[Path, ...] = field(default=())
+    """What `write` refuses to replace."""
+
+    def __repr__(self) -> str:
+        shown = ("status", "sections_planned", "years", "scenarios", "expected_cost", "gap")
+        return f"PlanResult({', '.join(f'{key}={self.summary[key]!r}' for key in shown)})"
+
+    @property
+    def summary(self) -> Summary:
+        """Status, objective, bound, gap, expected cost and how the search went."""
+        return dict(self.tables.summary)
+
+    @property
+    def sections(self) -> pd.DataFrame:
+        """Every input section once, planned or not."""
+        return self.tables.sections.copy()
+
+    @property
+    def works(self) -> pd.DataFrame:
+        """Every treatment, for each scenario and year. Scenario 1 is the announced plan."""
+        return self.tables.works.copy()
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The file's `plan` table: every planned section in every scenario and year."""
+        return self.tables.rows.frame().drop(columns="section")
+
+    @property
+    def scenarios(self) -> pd.DataFrame:
+        """Each scenario in words, with its probability and cost."""
+        return self.tables.scenarios.copy()
+
+    @property
+    def years(self) -> pd.DataFrame:
+        """Budget, spend and mean condition for each scenario and year."""
+        return self.tables.years.copy()
+
+    @property
+    def budgets(self) -> pd.DataFrame:
+        """Each budget, with what one more unit of it would save."""
+        return self.tables.budgets.copy()
+
+    @property
+    def problems(self) -> pd.DataFrame:
+        """What was wrong in the data, and what was done about it."""
+        return self.data.network.problems.copy()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was recognised and assumed."""
+        return self.data.network.notes
+
+    @cached_property
+    def scale(self) -> scales.Scale:
+        """The scale of every `condition` column."""
+        return scales.scale(self.data.settings["condition_scale"])
+
+    @cached_property
+    def tables(self) -> PlanTables:
+        return PlanTables(self.data, self.plan, self.scale)
+
+    def write(self, path: FilePath, *, overwrite: bool = False) -> Path:
+        """Write the plan file, whole or not at all, and return its path."""
+        path = check_output(path, overwrite=overwrite, inputs=self.input_files, suffixes=[".gpkg"])
+        write_plan(self.tables, path, overwrite=overwrite)
+        return path

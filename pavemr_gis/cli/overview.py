@@ -1,0 +1,88 @@
+"""The inputs and the plan in a few lines, for the terminal."""
+
+import math
+
+from pavemr_gis.api.result import PlanResult
+from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.model import Plan, short_money
+
+from .terminal import Terminal
+
+MOST_KINDS = 8
+EARLY_STOPS = {
+    "time_limit": "The time limit ended the search. This is the best plan found by then.",
+    "interrupted": "The search was interrupted. This is the best plan found by then.",
+}
+
+
+def show_inputs(terminal: Terminal, data: PlanningData) -> None:
+    """What was assumed, and one example of each kind of data problem."""
+    for note in data.network.notes:
+        terminal.note(note)
+    kinds = list(data.network.problems.groupby("kind", sort=False, dropna=False))
+    for _, rows in kinds[:MOST_KINDS]:
+        first = rows.iloc[0]
+        where = f"Section {first['section_id']}: " if isinstance(first["section_id"], str) else ""
+        more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
+        terminal.warn(f"{where}{first['problem']} {first['action']}{more}")
+    if len(kinds) > MOST_KINDS:
+        terminal.warn(f"The problems table lists {len(kinds) - MOST_KINDS} more kinds of problem.")
+
+
+def show_plan(terminal: Terminal, result: PlanResult) -> None:
+    plan, currency = result.plan, result.summary["currency"]
+    if plan.stop_reason in EARLY_STOPS:
+        terminal.warn(EARLY_STOPS[plan.stop_reason])
+    skipped, scenarios = result.summary["sections_skipped"], plan.problem.tree.n_scenarios
+    terminal.say()
+    terminal.say(
+        f"Sections planned: {plan.problem.n_sections:,}"
+        + (f"; skipped: {skipped:,} (see the problems table)" if skipped else "")
+    )
+    terminal.say(f"The plan if budgets come as announced, in {currency}:\n")
+    _show_years(terminal, result)
+    over = f" over {scenarios} budget scenarios" if scenarios > 1 else ""
+    terminal.say(
+        f"\nExpected cost{over}: {short_money(plan.outcome.expected_cost)} "
+        "(works, road users' costs and value lost)"
+    )
+    terminal.say(_gap(plan))
+
+
+def _show_years(terminal: Terminal, result: PlanResult) -> None:
+    problem, years, scale = result.plan.problem, result.years, result.scale
+    today = result.tables.network_condition(problem.overall(problem.condition))
+    header = ["Year", "Budget", "Spend", "Treated", scale.name, "Poor"]
+
+    def condition(mean: float, poor_share: float) -> list[str]:
+        return [f"{scale.from_condition(mean):.{scale.decimals + 1}f}", f"{poor_share:.0%}"]
+
+    rows = [["Start", "", "", "", *condition(today["mean_condition"], today["poor_share"])]]
+    for row in years[years["scenario"] == 1].itertuples():
+        money = short_money(row.budget), short_money(row.spend)
+        state = condition(row.mean_condition, row.poor_share)
+        rows.append([str(row.year), *money, f"{row.sections_treated:,}", *state])
+    if problem.tree.n_scenarios > 1:
+        header.append("Worst case")
+        worst = years.groupby("year")["mean_condition"].min()
+        for line, mean in zip(rows[1:], worst, strict=True):
+            line.append(condition(mean, 0)[0])
+    terminal.table(header, rows)
+
+
+def _gap(plan: Plan) -> str:
+    if plan.gap is None or plan.gap_money is None:
+        return "Gap: none proved"
+    if plan.status == "optimal":
+        return "Gap: 0 (proved optimal)"
+    return (
+        f"Gap: {_rounded_up(100 * plan.gap):f}".rstrip("0").rstrip(".")
+        + f"% (no plan improves the objective by more than "
+        f"{short_money(_rounded_up(plan.gap_money))})"
+    )
+
+
+def _rounded_up(value: float) -> float:
+    """To two digits, so that the figure shown is still proved."""
+    unit = 10.0 ** max(-6, math.floor(math.log10(value)) - 1)
+    return math.ceil(value / unit) * unit

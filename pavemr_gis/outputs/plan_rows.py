@@ -1,0 +1,85 @@
+"""A plan's rows, kept small: most sections fare alike in most scenarios.
+
+An outcome is one section's year after one history of treatments. It is stored once, and each row
+of `plan` is only a scenario and the number of an outcome.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.model import COST_PARTS, INDICATORS, NOTHING, Ints, Plan
+
+CHANGES = ("added", "dropped", "replaced")
+
+
+class PlanRows(NamedTuple):
+    outcomes: pd.DataFrame
+    """Ordered by year and section. `section` counts the planned sections from 0."""
+    outcome: Ints
+    """(row,): position in `outcomes`, never falling."""
+    scenario: Ints
+    """(row,), from 1."""
+
+    def frame(self, treated_only: bool = False) -> pd.DataFrame:
+        """One row for each section, scenario and year."""
+        treated = self.outcomes["treatment"].notna().to_numpy()
+        wanted = treated[self.outcome] if treated_only else slice(None)
+        rows = self.outcomes.iloc[self.outcome[wanted]].reset_index(drop=True)
+        rows.insert(2, "scenario", self.scenario[wanted])
+        return rows
+
+
+def plan_rows(plan: Plan) -> PlanRows:
+    tree = plan.problem.tree
+    number, section, node = _histories(plan)
+    of_row = number[:, tree.node].ravel()
+    order = np.argsort(of_row, kind="stable")
+    scenario = order // tree.n_years % tree.n_scenarios + 1
+    return PlanRows(_outcomes(plan, section, node), of_row[order], scenario)
+
+
+def _histories(plan: Plan) -> tuple[Ints, Ints, Ints]:
+    """The outcome's number for each (section, node); and a section and a node for each outcome."""
+    problem, tree = plan.problem, plan.problem.tree
+    number = np.empty(plan.choices.shape, dtype=np.int64)
+    sections, nodes, count = [], [], 0
+    for t in range(tree.n_years):
+        now = np.flatnonzero(tree.node_year == t)
+        before = number[:, tree.node_parent[now]] if t else np.arange(problem.n_sections)[:, None]
+        history = before * len(problem.catalogue.options) + plan.choices[:, now]
+        _, first, inverse = np.unique(history.ravel(), return_index=True, return_inverse=True)
+        number[:, now] = count + inverse.reshape(history.shape)
+        count += len(first)
+        sections.append(first // len(now))
+        nodes.append(now[first % len(now)])
+    return number, np.concatenate(sections), np.concatenate(nodes)
+
+
+def _outcomes(plan: Plan, section: Ints, node: Ints) -> pd.DataFrame:
+    problem, outcome = plan.problem, plan.outcome
+    tree, catalogue = problem.tree, problem.catalogue
+    option = plan.choices[section, node]
+    announced = plan.choices[section, tree.node_baseline[node]]
+    change = np.select([option == announced, announced == NOTHING, option == NOTHING], [0, 1, 2], 3)
+    condition = outcome.condition[section, node]
+    return pd.DataFrame(
+        {
+            "section": section,
+            "section_id": np.array(problem.section_ids, dtype=object)[section],
+            "year": tree.first_year + tree.node_year[node],
+            "treatment": texts(catalogue.labels[1:], option),
+            "treatment_name": texts(catalogue.names[1:], option),
+            **{part: getattr(outcome, part)[section, node] for part in COST_PARTS},
+            **{f"q_{name}": condition[:, k] for k, name in enumerate(INDICATORS)},
+            "q_overall": problem.overall(condition),
+            "change": texts(CHANGES, change),
+            "announced_treatment": texts(catalogue.labels[1:], announced),
+        }
+    )
+
+
+def texts(words: tuple[str, ...], numbers: Ints) -> pd.api.extensions.ExtensionArray:
+    """The word for each number from 1, and a missing value for 0."""
+    return pd.Series([None, *words]).array.take(numbers)

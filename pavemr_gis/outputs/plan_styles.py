@@ -1,0 +1,198 @@
+"""The styles inside a plan file. A layer of many years and scenarios opens on one of each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pavemr_gis.model import INDICATORS, NOTHING, TOLERANCE
+
+from .legends import Categorised, Category, Filter, Filtered, Legend, Single, Symbol, literal
+from .palette import CHANGE, CONDITION, NO_WORK, NOT_PLANNED, PROBLEM, option_symbols
+from .plan_tables import PlanTables
+from .qml import Style, Widget, map_tip, value_map
+
+ALIASES = {
+    "section_id": "Section",
+    "name": "Name",
+    "district": "District",
+    "road_class": "Road class",
+    "family": "Pavement family",
+    "length_m": "Length (m)",
+    "width_m": "Width (m)",
+    "area_m2": "Area (m²)",
+    "lanes": "Lanes",
+    "aadt": "Daily traffic",
+    "truck_share": "Share of trucks",
+    "surveyed": "Year surveyed",
+    "planned": "Planned",
+    "scenario": "Scenario",
+    "probability": "Probability",
+    "year": "Year",
+    "treatment": "Treatment code",
+    "treatment_name": "Treatment",
+    "announced_treatment": "Announced treatment",
+    "change": "Change from the announced plan",
+    "first_year": "First year of work",
+    "first_treatment": "First treatment",
+    **{f"q_{name}": f"{name.capitalize()} (0-1)" for name in (*INDICATORS, "overall")},
+    **{f"mean_{name}": f"Mean {name} (0-1)" for name in (*INDICATORS, "condition")},
+    "poor_share": "Share of area in poor condition",
+    "sections_treated": "Sections treated",
+    "changes": "Changes from the announced plan",
+    "price": "Price in the objective",
+    "saving_per_unit": "Saving from one more unit of money",
+    "kind": "Kind",
+    "problem": "Problem",
+    "action": "What was done",
+}
+MONEY = {
+    "agency_cost": "Cost of the work",
+    "delay_cost": "Delay cost",
+    "vehicle_cost": "Extra vehicle cost",
+    "crash_cost": "Crash cost",
+    "value_lost": "Value lost",
+    "budget": "Budget",
+    "spend": "Spend",
+    "cost": "Total cost",
+    "change_cost": "Change cost",
+}
+CHANGE_LABELS = {"dropped": "Dropped", "replaced": "Other treatment", "added": "Added"}
+TITLE = """coalesce("name" || ' (' || "section_id" || ')', "section_id")"""
+
+Styles = dict[str, Style]
+
+
+class PlanStyles:
+    """Each layer's styles by name, the default first."""
+
+    def __init__(self, tables: PlanTables) -> None:
+        self.tables, self.scale = tables, tables.scale
+        self.problem, self.currency = tables.plan.problem, tables.data.settings["currency"]
+        catalogue, symbols = self.problem.catalogue, option_symbols(self.problem.catalogue)
+        self.treatments = [
+            Category(catalogue.labels[option], catalogue.names[option], symbols[option])
+            for option in np.unique(tables.plan.choices)
+            if option != NOTHING
+        ]
+
+    def table(self, columns: Sequence[str]) -> Styles:
+        return {"Fields": self._fields(columns)}
+
+    def works(self, columns: Sequence[str]) -> Styles:
+        by_treatment = [
+            Filter(f'"treatment" = {literal(str(code))}', name, symbol)
+            for code, name, symbol in self.treatments
+        ]
+        has_work = self._years_with_work()
+        legends: dict[str, Legend] = {
+            "Announced works by year": self._by_year(by_treatment, int(has_work.argmax())),
+            "Treatment": Categorised("treatment", self.treatments),
+        }
+        return self._styles(columns, legends, self._year_tip())
+
+    def conditions(self, columns: Sequence[str]) -> Styles:
+        changes = [Category(key, label, CHANGE[key]) for key, label in CHANGE_LABELS.items()]
+        last = self.problem.tree.n_years - 1
+        legends: dict[str, Legend] = {
+            "Announced condition by year": self._by_year(self._condition_classes(), last),
+            "Condition": Filtered(self._condition_classes()),
+            "Treatment": Categorised(
+                "treatment", [*self.treatments, Category(None, "No work", NO_WORK)]
+            ),
+            "Change": Categorised("change", [*changes, Category(None, "As announced", NO_WORK)]),
+        }
+        return self._styles(columns, legends, self._year_tip())
+
+    def sections(self, columns: Sequence[str]) -> Styles:
+        skipped = [Filter('"q_overall" IS NULL', "Not planned", NOT_PLANNED)]
+        if self.tables.summary["sections_skipped"] == 0:
+            skipped = []
+        legends: dict[str, Legend] = {
+            "Condition at the start": Filtered([*self._condition_classes(), *skipped]),
+            "First treatment": Categorised(
+                "first_treatment", [*self.treatments, Category(None, "No work", NO_WORK)]
+            ),
+            "Plain": Single(NO_WORK),
+        }
+        tip = [
+            (f"{self.scale.name} at the start", self._reading()),
+            ("First work", """represent_value("first_treatment") || ' in ' || "first_year\""""),
+        ]
+        if "reason" in columns:
+            tip.append(("Why", 'wordwrap("reason", 60)'))
+        return self._styles(columns, legends, tip)
+
+    def problems(self, columns: Sequence[str]) -> Styles:
+        kinds = [
+            Filter('NOT "planned"', "Not planned", PROBLEM),
+            Filter('"planned"', "Planned, with a warning", Symbol("#e69f00", 0.6)),
+        ]
+        tip = [("Problem", '"problem"'), ("What was done", '"action"')]
+        return self._styles(columns, {"Data problems": Filtered(kinds)}, tip)
+
+    def _years_with_work(self) -> np.ndarray:
+        return (self.tables.plan.choices[:, self.problem.tree.node[0]] != NOTHING).any(axis=0)
+
+    def _styles(
+        self, columns: Sequence[str], legends: dict[str, Legend], tip: list[tuple[str, str]]
+    ) -> Styles:
+        base = replace(self._fields(columns), title=TITLE, map_tip=map_tip(TITLE, tip))
+        return {name: replace(base, legend=legend) for name, legend in legends.items()}
+
+    def _fields(self, columns: Sequence[str]) -> Style:
+        money = {key: f"{name} ({self.currency})" for key, name in MONEY.items()}
+        aliases = ALIASES | money | {"condition": self.scale.name}
+        names = {code: name for code, name, _ in self.treatments}
+        scenarios = self.tables.scenarios
+        numbered = scenarios["scenario"].astype(str) + ": " + scenarios["name"]
+        widgets = {
+            "scenario": value_map(dict(zip(scenarios["scenario"], numbered, strict=True))),
+            "first_treatment": value_map(names),
+            "announced_treatment": value_map(names),
+            **{key: _rounded(0) for key in (*MONEY, "length_m", "area_m2")},
+            **{key: _rounded(3) for key in ALIASES if key.startswith(("q_", "mean_", "poor_"))},
+        }
+        ours = set(columns) - set(self.tables.data.network.own_columns)
+        return Style(
+            aliases={key: alias for key, alias in aliases.items() if key in ours},
+            widgets={key: widget for key, widget in widgets.items() if key in ours},
+        )
+
+    def _by_year(self, classes: Sequence[Filter], shown: int) -> Filtered:
+        """A heading for each year of the announced plan, with only one of them ticked."""
+        return Filtered(
+            [
+                Filter(f'"scenario" = 1 AND "year" = {year}', str(year), None, classes, t == shown)
+                for t, year in enumerate(self.problem.tree.years)
+            ]
+        )
+
+    def _condition_classes(self) -> list[Filter]:
+        fair, good = (self.scale.to_condition(self.scale.breaks) - TOLERANCE).round(12)
+        tests = (
+            f'"q_overall" < {fair}',
+            f'"q_overall" >= {fair} AND "q_overall" < {good}',
+            f'"q_overall" >= {good}',
+        )
+        measure = "" if self.scale.key in ("grade", "index") else f"{self.scale.name}: "
+        return [
+            Filter(test, measure + label, symbol)
+            for test, label, symbol in zip(tests, self.scale.class_labels, CONDITION, strict=True)
+        ]
+
+    def _reading(self) -> str:
+        return f'format_number("condition", {self.scale.decimals})'
+
+    def _year_tip(self) -> list[tuple[str, str]]:
+        return [
+            ("Year", '"year"'),
+            ("Budget", 'represent_value("scenario")'),
+            ("Work", """coalesce("treatment_name", 'None')"""),
+            (f"Cost ({self.currency})", 'format_number("agency_cost", 0)'),
+            (f"{self.scale.name} at the year's end", self._reading()),
+        ]
+
+
+def _rounded(decimals: int) -> Widget:
+    return Widget("Range", {"Precision": decimals, "AllowNull": True, "Min": -1e18, "Max": 1e18})

@@ -1,0 +1,190 @@
+"""A plan as the tables that people read. docs/plan-file.md describes each column."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis import __version__
+from pavemr_gis.model import INDICATORS, NOTHING, TOLERANCE, Floats, Plan
+
+from .plan_rows import PlanRows, plan_rows, texts
+
+if TYPE_CHECKING:
+    from pavemr_gis.inputs.data import PlanningData
+    from pavemr_gis.inputs.scales import Scale
+
+Summary = dict[str, str | int | float | None]
+
+# What `works` repeats of each section, before the user's own columns.
+SECTION_DETAILS = (
+    "name",
+    "district",
+    "road_class",
+    "family",
+    "length_m",
+    "width_m",
+    "area_m2",
+    "lanes",
+    "aadt",
+    "truck_share",
+    "surveyed",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class PlanTables:
+    data: "PlanningData"
+    plan: Plan
+    scale: "Scale"
+    explain: Callable[[], pd.DataFrame] = pd.DataFrame
+    """Gives more columns for `sections`, with a row for each planned section."""
+
+    @cached_property
+    def summary(self) -> Summary:
+        plan, tree, settings = self.plan, self.plan.problem.tree, self.data.settings
+        planned = plan.problem.n_sections
+        return {
+            "status": plan.status,
+            "objective": plan.objective,
+            "bound": _number(plan.bound),
+            "gap": _number(plan.gap),
+            "gap_money": _number(plan.gap_money),
+            "expected_cost": plan.outcome.expected_cost,
+            "sections_planned": planned,
+            "sections_skipped": len(self.data.network.sections) - planned,
+            "first_year": int(tree.first_year),
+            "years": tree.n_years,
+            "scenarios": tree.n_scenarios,
+            "method": plan.method,
+            "target_gap": float(plan.target_gap),
+            "stop_reason": plan.stop_reason,
+            "seconds": round(float(plan.seconds), 3),
+            "currency": settings["currency"],
+            "condition_scale": self.scale.key,
+            "condition_name": self.scale.name,
+            "source": self.data.network.source,
+            "format_version": int(settings["format_version"]),
+            "pavemr_version": __version__,
+        }
+
+    @cached_property
+    def rows(self) -> PlanRows:
+        rows = plan_rows(self.plan)
+        after = list(rows.outcomes).index("q_overall") + 1
+        rows.outcomes.insert(after, "condition", self.shown(rows.outcomes["q_overall"]))
+        return rows
+
+    @cached_property
+    def details(self) -> list[str]:
+        network = self.data.network
+        return [c for c in (*SECTION_DETAILS, *network.own_columns) if c in network.sections]
+
+    @cached_property
+    def works(self) -> pd.DataFrame:
+        rows, sections = self.rows.frame(treated_only=True), self.data.network.sections
+        treated = sections[sections["planned"]].iloc[rows.pop("section")].reset_index(drop=True)
+        geometry = [name for name in [getattr(sections, "active_geometry_name", None)] if name]
+        works = treated[[*self.details, *geometry]].join(rows)
+        return works[[*rows, *self.details, *geometry]]
+
+    @cached_property
+    def sections(self) -> pd.DataFrame:
+        """Every input section, with its condition at the start and its first announced work."""
+        sections, problem = self.data.network.sections, self.plan.problem
+        announced = self.plan.choices[:, problem.tree.node[0]]
+        first = (announced != NOTHING).argmax(axis=1)
+        option = announced[np.arange(len(first)), first]
+        overall = problem.overall(problem.condition)
+        results = pd.DataFrame(
+            {
+                "q_overall": overall,
+                "condition": self.shown(overall),
+                "first_year": pd.Series(problem.tree.first_year + first, dtype="Int64").mask(
+                    option == NOTHING
+                ),
+                "first_treatment": texts(problem.catalogue.labels[1:], option),
+            }
+        ).join(self.explain())
+        results.index = pd.Index(np.flatnonzero(sections["planned"]))
+        return sections.reset_index(drop=True).join(results)
+
+    @cached_property
+    def scenarios(self) -> pd.DataFrame:
+        outcome, tree = self.plan.outcome, self.plan.problem.tree
+        return pd.DataFrame(
+            {
+                "scenario": np.arange(tree.n_scenarios) + 1,
+                "name": [tree.describe(s) for s in range(tree.n_scenarios)],
+                "probability": tree.probability,
+                "cost": outcome.scenario_cost,
+                "change_cost": outcome.scenario_change_cost,
+            }
+        )
+
+    @cached_property
+    def budgets(self) -> pd.DataFrame:
+        """The input table, with each budget's price."""
+        tree, table = self.plan.problem.tree, self.data.network.tables["budgets"]
+        prices = self.plan.budget_prices
+        price = np.full(tree.n_nodes, np.nan) if prices is None else prices + 0.0
+        weight = tree.through_nodes(self._scenario_weights())
+        saving = np.divide(price, weight, out=np.full(tree.n_nodes, np.nan), where=weight > 0)
+        scenario, year = (table[name].to_numpy(dtype=int) for name in ("scenario", "year"))
+        node = tree.node[scenario - 1, year - tree.first_year]
+        return table.assign(price=price[node], saving_per_unit=saving[node])
+
+    @cached_property
+    def years(self) -> pd.DataFrame:
+        """Spend and condition for each scenario and year."""
+        outcome, problem = self.plan.outcome, self.plan.problem
+        tree, share = problem.tree, self._area_share
+        by_node = {
+            "year": tree.first_year + tree.node_year,
+            "budget": tree.node_budget,
+            "spend": outcome.agency_cost.sum(axis=0),
+            **{
+                part: getattr(outcome, part).sum(axis=0)
+                for part in ("delay_cost", "vehicle_cost", "crash_cost", "value_lost")
+            },
+            "sections_treated": (outcome.choices != NOTHING).sum(axis=0),
+            "changes": outcome.changes,
+            **{f"mean_{n}": share @ outcome.condition[..., k] for k, n in enumerate(INDICATORS)},
+            **self.network_condition(outcome.overall),
+        }
+        years = pd.DataFrame(by_node).iloc[tree.node.ravel()].reset_index(drop=True)
+        years.insert(0, "scenario", np.arange(tree.n_scenarios).repeat(tree.n_years) + 1)
+        return years
+
+    def network_condition(self, overall: Floats) -> dict[str, Floats]:
+        """Means by area of overall conditions that have sections on their first axis."""
+        share, poor_below = self._area_share, float(self.data.settings["poor_below"])
+        return {
+            "mean_condition": share @ overall,
+            "condition": self.shown(share @ overall),
+            "poor_share": share @ (overall < poor_below - TOLERANCE),
+        }
+
+    def shown(self, overall: Floats | pd.Series) -> Floats:
+        """Overall condition on the scale that the user gave."""
+        return np.round(self.scale.from_condition(overall), self.scale.decimals + 1)
+
+    @cached_property
+    def _area_share(self) -> Floats:
+        area = self.plan.problem.area
+        return area / area.sum() if area.any() else np.full(len(area), 1 / len(area))
+
+    def _scenario_weights(self) -> Floats:
+        """How much each scenario's cost counts in this plan's objective, its tail included."""
+        problem, cost = self.plan.problem, self.plan.outcome.scenario_cost
+        dearest = np.argsort(-cost, kind="stable")
+        filled = np.minimum(1.0, problem.risk.caps(problem.tree.probability)[dearest].cumsum())
+        tail = np.diff(filled, prepend=0.0)[np.argsort(dearest)]
+        return problem.scenario_weights + problem.risk.weight * tail
+
+
+def _number(value: float | None) -> float | None:
+    return None if value is None else float(value)
