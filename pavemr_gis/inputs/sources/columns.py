@@ -1,0 +1,56 @@
+"""The column and table names that are PaveMR's, and how the user's own keep clear of them."""
+
+from collections.abc import Iterable
+
+from pavemr_gis.model import INDICATORS
+
+Q_COLUMNS = tuple(f"q_{indicator}" for indicator in INDICATORS)
+NETWORK_COLUMNS = (
+    *("section_id", "name", "planned", *Q_COLUMNS, "surveyed", "length_m", "width_m", "area_m2"),
+    *("lanes", "aadt", "truck_share", "family", "road_class", "district", "parent_id"),
+)
+# Numbers that pass from the source's sections to the planning tables' reader.
+PLANNING_COLUMNS = (
+    *("wear", "critical_overall", "min_overall", "max_overall", "min_structure"),
+    *("max_thermal", "max_skid", "max_roughness"),
+)
+# Written on a plan's `sections`, and dropped when that layer is read again.
+RESULT_COLUMNS = ("q_overall",)
+# Written on other layers that carry the user's own columns.
+OTHER_COLUMNS = (
+    *("fid", "geom", "geometry", "scenario", "year", "treatment", "treatment_name"),
+    *("agency_cost", "delay_cost", "vehicle_cost", "crash_cost", "probability"),
+)
+RESERVED = frozenset((*NETWORK_COLUMNS, *PLANNING_COLUMNS, *RESULT_COLUMNS, *OTHER_COLUMNS))
+OWN_PREFIX = "source_"
+
+PLANNING_TABLES = frozenset(
+    (
+        *("budgets", "treatments", "deterioration", "section_costs", "section_values"),
+        *("settings", "commitments"),
+    )
+)
+OUTPUT_TABLES = frozenset(("plan", "works", "problems", "summary", "layer_styles", "qgis_projects"))
+
+
+def free_name(name: str, taken: Iterable[str]) -> str:
+    """`name`, numbered if need be. GeoPackages ignore case, so `taken` is in lower case."""
+    candidate, count = name, 1
+    while candidate.lower() in taken:
+        count += 1
+        candidate = f"{name}_{count}"
+    return candidate
+
+
+def own_names(names: list[str]) -> list[str]:
+    """Names for the user's columns that clash neither with PaveMR's nor with each other."""
+    taken, result = set(RESERVED), []
+    given = {name.lower() for name in names}
+    for name in names:
+        if name.lower() in RESERVED:
+            name = free_name(OWN_PREFIX + name, taken | given)
+        elif name.lower() in taken:
+            name = free_name(name, taken | given)
+        taken.add(name.lower())
+        result.append(name)
+    return result

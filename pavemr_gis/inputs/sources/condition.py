@@ -1,0 +1,182 @@
+"""The four indicators, from the measures that a source has."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pavemr_gis.model import INDICATORS, Flags, Floats, InputError
+
+from .cells import by_distinct
+from .columns import Q_COLUMNS
+from .fields import is_stored
+from .findings import Findings, flag, some
+from .identity import Sections
+from .joins import Aligned
+from .readings import Readings, column_numbers, faults
+from .roles import MEASURES, RATINGS, RIDE
+from .sizes import first_known
+
+# For each indicator, the measures to take it from, best first. The worse of a pair counts.
+_RATED = [(role,) for role in RATINGS]
+_DISTRESS = [("cracking", "rutting")]
+_SOURCES = {
+    "structure": [*_DISTRESS, *_RATED, ("psi",), ("iri",), ("friction",)],
+    "thermal": [*_RATED, ("cracking",), ("psi",), ("iri",), ("rutting",), ("friction",)],
+    "skid": [("friction",), *_RATED, ("psi",), ("iri",), *_DISTRESS],
+    "roughness": [("iri",), ("psi",), *_RATED, *_DISTRESS, ("friction",)],
+}
+_MEASURED_BY = {"structure": _DISTRESS[0], "thermal": (), "skid": ("friction",), "roughness": RIDE}
+_NO = ("0", "0.0", "false", "f", "no", "n")
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    q: Floats
+    """(section, indicator); NaN where not planned."""
+    planned: Flags
+    surveyed: Floats
+    scale: str | None
+    """Of the main measure; None where the indicators were given."""
+
+
+def condition(
+    main: Readings, sections: Sections, tables: list[Aligned], log: Findings
+) -> Condition:
+    measures, names = _measures(tables, len(sections.ids))
+    given = _given(main, sections)
+    if not measures and not any(map(main.table.find, Q_COLUMNS)):
+        raise InputError(_no_measure(tables))
+    stored = is_stored(main.table)
+    named = {r for t in tables for r, f in t.readings.fields.items() if f.origin == "user"}
+    q = given.copy()
+    for k, indicator in enumerate(INDICATORS):
+        derived, used = _derive(indicator, measures)
+        wins = stored or bool(named & {*_MEASURED_BY[indicator], *RATINGS})
+        if used and (wins or np.isnan(given[:, k]).any()):
+            q[:, k] = first_known(derived, q[:, k]) if wins else first_known(q[:, k], derived)
+            verb = "comes" if used[0] in _MEASURED_BY[indicator] else "is inferred"
+            names[indicator] = f"{verb} from {' and '.join(names[role] for role in used)}"
+    _describe(names, given, log)
+    q = _complete(q, sections.ids, log)
+    excluded = _excluded(main, sections) & np.isfinite(given).any(axis=1)
+    planned = np.isfinite(q).all(axis=1) & ~excluded
+    columns = " or ".join(names[role] for role in measures) or "condition"
+    if not planned.any():
+        raise InputError(
+            f"{main.table.name}: no section can be planned, because none has a usable {columns}"
+            f"{' and is marked as planned' * bool(excluded.any())}. Name the column that holds the "
+            "condition, as --field pci=COLUMN."
+        )
+    skipped = "It is kept on the map, but not planned."
+    log.each(
+        "no_condition", sections.ids[~planned & ~excluded], f"It has no usable {columns}.", skipped
+    )
+    log.each("excluded", sections.ids[excluded], "Its column planned is switched off.", skipped)
+    q[~planned] = np.nan
+    unchanged = (q == given).all(axis=1)
+    return Condition(
+        q, planned, _surveyed(tables, unchanged), _scale(tables, measures, unchanged[planned].all())
+    )
+
+
+def _measures(tables: list[Aligned], size: int) -> tuple[dict[str, Floats], dict[str, str]]:
+    """Each measure from 0 to 1, and its column's name."""
+    measures, names = {}, {}
+    for role in MEASURES:
+        for table in (table for table in tables if role in table.values):
+            found = table.readings.scales[role].to_condition(table.values[role]).round(12)
+            measures[role] = first_known(measures.get(role, np.full(size, np.nan)), found)
+            names.setdefault(role, table.readings.fields[role].column)
+    return measures, names
+
+
+def _derive(indicator: str, measures: dict[str, Floats]) -> tuple[Floats, list[str]]:
+    """The indicator, and the measures that it comes from first."""
+    groups = [[role for role in group if role in measures] for group in _SOURCES[indicator]]
+    groups = [group for group in groups if group]
+    if not groups:
+        return np.empty(0), []
+    return first_known(*(np.fmin.reduce([measures[r] for r in group]) for group in groups)), groups[
+        0
+    ]
+
+
+def _given(main: Readings, sections: Sections) -> Floats:
+    """The source's own `q_*` columns."""
+    table = main.table
+    given = np.full((len(table), len(INDICATORS)), np.nan)
+    for k, column in enumerate(map(table.find, Q_COLUMNS)):
+        if column is None:
+            continue
+        values = column_numbers(table, column)
+        good = (values >= 0) & (values <= 1)
+        if (values > 1).sum() > good.sum():
+            raise InputError(
+                f"{table.name}, column {column}: it must run from 0 to 1, but reaches "
+                f"{np.nanmax(values):g}. For a 0-100 scale use {flag('field', f'pci={column}')} "
+                "on a column of another name, or divide it by 100."
+            )
+        given[good, k] = values[good]
+        main.faults += faults(table, column, good, "a condition from 0 to 1")
+    return given[sections.rows]
+
+
+def _describe(names: dict[str, str], given: Floats, log: Findings) -> None:
+    if stated := [column for k, column in enumerate(Q_COLUMNS) if np.isfinite(given[:, k]).any()]:
+        log.note(f"The file gives {', '.join(stated)}.")
+    for how in dict.fromkeys(names[i] for i in INDICATORS if i in names):
+        *others, last = [i for i in INDICATORS if names.get(i) == how]
+        if others:
+            how = how.replace("comes", "come", 1) if how.startswith("comes") else "are" + how[2:]
+        subject = f"{', '.join(others)} and {last}" if others else last
+        log.note(f"{subject.capitalize()} {how}.")
+
+
+def _complete(q: Floats, ids: np.ndarray, log: Findings) -> Floats:
+    """Where only some indicators are given, the others take their mean."""
+    known = np.isfinite(q)
+    mean = np.nansum(q, axis=1) / np.maximum(known.sum(axis=1), 1)
+    gaps = ~known & known.any(axis=1, keepdims=True)
+    action = "It is inferred as the mean of the other indicators."
+    for k in np.flatnonzero(gaps.any(axis=0)):
+        if known[:, k].any():
+            log.each("inferred_indicator", ids[gaps[:, k]], f"It has no {Q_COLUMNS[k]}.", action)
+        else:
+            log.general("inferred_indicator", f"No section has {Q_COLUMNS[k]}.", action)
+    return np.where(gaps, mean[:, None], q)
+
+
+def _excluded(main: Readings, sections: Sections) -> Flags:
+    column = main.table.find("planned")
+    if column is None or not is_stored(main.table):
+        return np.zeros(len(sections.ids), dtype=bool)
+    off = by_distinct(main.table.cells(column), lambda cell: str(cell).lower() in _NO, False)
+    return off[sections.rows]
+
+
+def _surveyed(tables: list[Aligned], unchanged: Flags) -> Floats:
+    """The year from the table that gave the condition, or from the column that the user named."""
+    years = [np.full(len(unchanged), np.nan)]
+    for table in (table for table in tables if "surveyed" in table.values):
+        values = np.floor(table.values["surveyed"].to_numpy(float))
+        rated = table.values[list(table.readings.scales)].notna().any(axis=1).to_numpy()
+        named = table.readings.fields["surveyed"].origin == "user" and not table.readings.scales
+        years.append(np.where(rated | named | (unchanged & (table is tables[-1])), values, np.nan))
+    return first_known(*years)
+
+
+def _scale(tables: list[Aligned], measures: dict[str, Floats], unused: bool) -> str | None:
+    if unused or not measures:
+        return None
+    role = next(iter(measures))
+    return next(t.readings.scales[role].key for t in tables if role in t.readings.scales)
+
+
+def _no_measure(tables: list[Aligned]) -> str:
+    files = " or ".join(table.readings.table.name for table in reversed(tables))
+    columns = [column for table in reversed(tables) for column in table.readings.table.columns]
+    return (
+        f"No condition was recognised in {files}. Name its column, as --field pci=COLUMN, "
+        "iri=COLUMN:in/mi, rating=COLUMN:1-10 (worst first) or grade=COLUMN, or add a table of "
+        f"ratings with --join. The columns are {some(dict.fromkeys(columns), 60)}."
+    )

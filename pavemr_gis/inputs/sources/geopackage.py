@@ -1,0 +1,55 @@
+"""A GeoPackage's plain tables, straight from SQLite: they can have millions of rows."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+
+from pavemr_gis.model import InputError
+
+_CHUNK = 20_000
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
+
+
+def read_plain_table(path: Path, name: str, table: str) -> pd.DataFrame:
+    """Every column but the feature id."""
+    try:
+        with closing(_connect(path)) as db:
+            fields = db.execute(f"PRAGMA table_info({_quoted(table)})").fetchall()
+            kinds = {
+                f[1]: f[2] for f in fields if not (f[5] and f[1].lower() in ("fid", "ogc_fid"))
+            }
+            if not kinds:
+                return pd.DataFrame()
+            rows = db.execute(f"SELECT {', '.join(map(_quoted, kinds))} FROM {_quoted(table)}")
+            chunks = []
+            while chunk := rows.fetchmany(_CHUNK):
+                chunks.append(_frame(chunk, kinds))
+    except sqlite3.Error as error:
+        raise InputError(
+            f"{name}: the table {table} cannot be read ({error}). Close any program that is "
+            "writing to the file, or save a fresh copy from QGIS."
+        ) from error
+    return pd.concat(chunks or [_frame([], kinds)], ignore_index=True).infer_objects()
+
+
+def _frame(rows: list[tuple], kinds: dict[str, str]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows, columns=list(kinds))
+    for column, kind in kinds.items():
+        cells = frame[column]
+        if pd.api.types.is_numeric_dtype(cells):
+            continue
+        if kind.upper().startswith(("TEXT", "DATE", "VARCHAR")):
+            codes, values = pd.factorize(cells)  # Equal texts then share their memory.
+            frame[column] = values.array.take(codes, allow_fill=True)
+        elif cells.isna().all():
+            frame[column] = cells.astype(float)
+    return frame

@@ -1,0 +1,124 @@
+"""Rows of cells, from a text file or a sheet, to a `Table`: its header, types and geometry."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.model import InputError
+
+from .cells import MISSING, UnclearNumberError, distinct, is_number, marks_shown, numbers, tidy
+from .table import Table, column_names, unnamed_column
+
+Row = Sequence[Any]
+
+LOOK_AHEAD = 60
+_GEOMETRY_NAMES = ("wkt", "geometry", "geom", "the_geom", "wkt_geom", "shape")
+_CODE = re.compile(r"0\d.*|\d{16,}|\d+[eE]\d+|\+.*|.*%")  # As a number it would lose something.
+
+
+def filled(row: Row) -> list[int]:
+    """The positions of the cells that are not empty."""
+    return [k for k, cell in enumerate(row) if cell is not None and str(cell).strip()]
+
+
+def find_header(rows: Sequence[Row]) -> int | None:
+    """The position of the header, below any title and empty rows."""
+    places = {k: cells for k, row in enumerate(rows[:LOOK_AHEAD]) if (cells := filled(row))}
+    if not places:
+        return None
+    sizes = Counter(len(cells) for cells in places.values() if len(cells) > 1)
+    usual = max(sizes, key=lambda size: (sizes[size], size), default=1)
+    in_words = [k for k in places if not any(_is_figure(rows[k][c]) for c in places[k])]
+    left = min(cells[0] for cells in places.values())
+    for k, following in zip(places, [*list(places)[1:], None], strict=True):
+        size = len(places[k]) + (places[k][0] > left)  # The id column may have no header.
+        wider_follows = following in in_words and len(places[following]) > size
+        if size >= usual - (usual > 2 and k in in_words) and not (
+            wider_follows and len(in_words) < len(places) and (size < usual or k not in in_words)
+        ):
+            return k
+    return next(iter(places))
+
+
+def _is_figure(cell: object) -> bool:
+    return not isinstance(cell, str) or bool(re.fullmatch(r"[-+\d.,/: ]+", cell))
+
+
+def to_table(name: str, rows: Sequence[Row], mark: str | None, usual_mark: str | None) -> Table:
+    """`mark` is the decimal mark that the user gave, and `usual_mark` the format's own."""
+    top = find_header(rows)
+    if top is None:
+        raise InputError(f"{name} is empty. Give a file with a header row and the rows below it.")
+    header = list(rows[top])
+    kept = [k for k in range(top + 1, len(rows)) if _has_data(rows[k]) and rows[k] != rows[top]]
+    cells = pd.DataFrame([rows[k] for k in kept], dtype=object)
+    width = max(len(header), cells.shape[1])
+    cells = cells.reindex(columns=range(width))
+    cells.columns = column_names(header + [None] * (width - len(header)))
+    raw = {
+        column: cells[column]
+        for k, column in enumerate(cells)
+        if column != unnamed_column(k) or filled(cells[column].dropna().unique())
+    }
+    geometry = _take_geometry(raw)
+    mark = mark or _mark_shown(raw) or usual_mark
+    frame = pd.DataFrame({column: _typed(raw[column], mark) for column in raw}, index=cells.index)
+    return Table(name, frame, np.array(kept, dtype=int) + 1, geometry, raw, mark)
+
+
+def _has_data(row: Row) -> bool:
+    return any(cell is not None and str(cell).strip() for cell in row)
+
+
+def _words(values: list[Any]) -> list[str]:
+    words = (tidy(value) for value in values if isinstance(value, str))
+    return [word for word in words if word.lower() not in MISSING]
+
+
+def _mark_shown(raw: dict[str, pd.Series]) -> str | None:
+    """The decimal mark that the columns of numbers agree on."""
+    shown: set[str] = set()
+    for cells in raw.values():
+        words = _words(cells.head(2000).unique().tolist())
+        if 2 * sum(map(is_number, words)) > len(words):
+            shown |= marks_shown(words)
+    return shown.pop() if len(shown) == 1 else "?" if shown else None
+
+
+def _typed(cells: pd.Series, mark: str | None) -> pd.Series:
+    """Numbers or dates where every cell is one, and otherwise text."""
+    codes, values = distinct(cells)
+    others = {type(value) for value in values} - {str, int, float}
+    words = _words(values)
+    if others and not words:
+        converted = cells.where(cells.map(type).isin(others)).infer_objects()
+        if converted.dtype != object and converted.count() == cells.count():
+            return converted
+    has_values = bool(words) or any(not isinstance(value, str) for value in values)
+    if has_values and not others and all(is_number(w) and not _CODE.fullmatch(w) for w in words):
+        try:
+            found = pd.Series(numbers(cells, decimal_mark=mark))
+        except UnclearNumberError:
+            pass
+        else:
+            whole = (found.dropna() % 1 == 0).all() and found.abs().max() < 2**53
+            return found.astype("Int64" if found.hasnans else "int64") if whole else found
+    text = np.array([*(tidy(str(value)) or None for value in values), None], dtype=object)
+    return pd.Series(text[codes])
+
+
+def _take_geometry(raw: dict[str, pd.Series]) -> pd.Series | None:
+    """Remove a column of well-known text, and return its shapes."""
+    for column in [column for column in raw if column.lower() in _GEOMETRY_NAMES]:
+        text = raw[column].map(lambda cell: tidy(cell) or None if isinstance(cell, str) else None)
+        first = text.dropna().head(1).tolist()
+        if first and re.match(r"(MULTI)?(LINESTRING|POLYGON)\b", first[0], re.IGNORECASE):
+            import geopandas as gpd
+
+            del raw[column]
+            return gpd.GeoSeries.from_wkt(text, on_invalid="ignore")
+    return None

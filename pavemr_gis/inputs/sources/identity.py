@@ -1,0 +1,99 @@
+"""Gives every section an id of its own, dropping none and counting none twice."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.model import Ints
+
+from .cells import texts
+from .findings import Findings
+from .readings import Readings
+from .repeats import choose_surveys
+
+
+@dataclass(frozen=True, eq=False)
+class Sections:
+    rows: Ints
+    """The position of each section in the source table."""
+    ids: np.ndarray
+    parents: np.ndarray
+    """The id that a section shares with others in the source; None where it shares none."""
+    values: pd.DataFrame
+    """Its readings, indexed from 0."""
+    row_ids: np.ndarray
+    """The section of each row of the source table."""
+
+
+def identify(readings: Readings, rule: str | None, log: Findings) -> Sections:
+    """Rows with one id are parts where they lie in different places, and otherwise surveys."""
+    table = readings.table
+    given = _given_ids(readings, log)
+    groups = _places(readings, given)
+    first = np.unique(groups, return_index=True)[1]
+    ids, parents = _distinct_ids(given[first], table.rows[first])
+    chosen = choose_surveys(readings, groups, ids[groups], rule, log)
+    order = groups[chosen.rows]
+    unnamed = first[pd.isna(given[first])]
+    log.each(
+        "no_id",
+        ids[groups[unnamed]],
+        [f"{table.name}, row {row} has no id." for row in table.rows[unnamed]],
+        "It is kept, with an id made from its row number.",
+    )
+    shared = pd.notna(parents)
+    log.each(
+        "repeated_id",
+        ids[shared],
+        [f"The id {parent} is on more than one feature." for parent in parents[shared]],
+        "Each is a section of its own; the later ones are numbered with #.",
+    )
+    if stored := table.find("parent_id") if table.find("planned") else None:
+        parents = np.where(shared, parents, texts(table.cells(stored))[first])
+    values = chosen.values.reset_index(drop=True)
+    return Sections(chosen.rows, ids[order], parents[order], values, ids[groups])
+
+
+def _given_ids(readings: Readings, log: Findings) -> np.ndarray:
+    table = readings.table
+    if "id" in readings.values:
+        return readings.values["id"].to_numpy(dtype=object)
+    key = next((column for column in table.raw if column not in table.frame), None)
+    for column in filter(None, [table.find("objectid"), table.find("fid"), key]):
+        if table.cells(column).is_unique and table.cells(column).notna().all():
+            log.note(f"No id column was recognised, so {column} is the id.")
+            return texts(table.cells(column))
+    log.note("No id column was recognised, so the sections are numbered from 1.")
+    return texts(pd.Series(range(1, len(table) + 1)))
+
+
+def _places(readings: Readings, given: np.ndarray) -> Ints:
+    """A number for each distinct id and place, in the order in which they first appear."""
+    ids = pd.Series(given, dtype=object)
+    repeated = (ids.duplicated(keep=False) & ids.notna()).to_numpy()
+    if not repeated.any():
+        return np.arange(len(ids))
+    keys = pd.DataFrame({"id": ids, "row": np.where(repeated, -1, ids.index)})
+    geometry = readings.table.geometry
+    if geometry is not None:
+        keys["shape"] = geometry[repeated].normalize().to_wkb()
+    elif "from" in readings.values and "to" in readings.values:
+        keys[["from", "to"]] = readings.values[["from", "to"]]
+    return keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
+
+
+def _distinct_ids(given: np.ndarray, rows: Ints) -> tuple[np.ndarray, np.ndarray]:
+    series = pd.Series(given, dtype=object)
+    ids, missing = given.copy(), series.isna().to_numpy()
+    parents = np.where(series.duplicated(keep=False).to_numpy() & ~missing, given, None)  # type: ignore[call-overload]
+    taken = set(given)
+    numbers: dict[str, int] = {}
+    for k in np.flatnonzero(series.duplicated().to_numpy() | missing):
+        name = base = f"row-{rows[k]}" if missing[k] else given[k]
+        while name in taken:
+            numbers[base] = numbers.get(base, 1) + 1
+            name = f"{base}#{numbers[base]}"
+        taken.add(name)
+        ids[k] = name
+    return ids, parents

@@ -1,0 +1,215 @@
+"""Reads a source, with its joined tables, into a `Network`."""
+
+from collections.abc import Sequence
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.inputs.data import Network
+from pavemr_gis.inputs.options import InputOptions, Source
+from pavemr_gis.model import Floats, InputError
+
+from . import ground
+from .cells import as_text, texts
+from .columns import PLANNING_COLUMNS, Q_COLUMNS, RESULT_COLUMNS, own_names
+from .condition import condition
+from .fields import Field, is_stored, resolve
+from .files import open_file, open_table
+from .findings import Findings, count
+from .identity import Sections, identify
+from .joins import Aligned, join
+from .readings import Readings, column_numbers, faults, read_fields
+from .repeats import RULES
+from .roles import MEASURES
+from .sizes import Sizer
+from .table import FileOptions, Table, squash
+from .vector import from_frame
+
+
+def read_network(source: Source, options: InputOptions) -> Network:
+    """Every section of the source, in PaveMR's terms, with what was assumed and found wrong."""
+    file_options, log = FileOptions.from_settings(options.get("settings")), Findings()
+    table, tables, name = _open(source, options.get("layer"), file_options)
+    links = _links(options, file_options)
+    opened = [table, *(other for other, _ in links)]
+    for each in opened:
+        _check(each, log)
+    fields = resolve(opened, options.get("fields") or {}, log)
+    _say_recognised(opened, fields, log)
+    main, rule = read_fields(table, fields, log), _duplicates_rule(options)
+    sections = identify(main, rule, log)
+    own = table.frame.iloc[sections.rows].reset_index(drop=True)
+    aligned = [join(main, sections, read_fields(t, fields, log), on, rule, log) for t, on in links]
+    aligned.append(Aligned(main, sections.values, own))
+    geometry = _geometry(table, sections, options.get("crs"))
+    costs_given = all(len(tables.get(key, ())) for key in ("section_costs", "section_values"))
+    frame, scale = _standard_columns(main, sections, aligned, geometry, costs_given, log)
+    main.report_faults(sections.row_ids, log)
+    own = _own_columns(aligned, frame, log)
+    frame = pd.concat([frame, own], axis=1)
+    if geometry is not None:
+        import geopandas as gpd
+
+        frame = gpd.GeoDataFrame(frame, geometry=geometry.rename("geometry"))
+    scale = scale or _stored_scale(tables)
+    return Network(name, frame, tuple(own), tables, log.problems(), tuple(log.notes), scale)
+
+
+def _open(
+    source: Source, layer: str | None, options: FileOptions
+) -> tuple[Table, dict[str, pd.DataFrame], str]:
+    """The sections, the planning tables beside them, and the source's name."""
+    if isinstance(source, pd.DataFrame):
+        return from_frame(source, "the data frame"), {}, "the data frame"
+    with open_file(source, layer, options) as (file, layer):
+        layer = file.choose(layer, "Choose one with --layer.")
+        return file.read(layer), file.planning_tables(layer), file.name
+
+
+def _links(options: InputOptions, file_options: FileOptions) -> list[tuple[Table, str | None]]:
+    """Each joined table with its `--on`."""
+    given, on = options.get("join"), options.get("on")
+    one = isinstance(given, str | PathLike | pd.DataFrame)
+    sources = [given] if one else [] if given is None else list(given)  # type: ignore[arg-type]
+    ons: Sequence[str | None] = [on] if isinstance(on, str) else list(on or [None])
+    if on and not sources:
+        raise InputError("--on is given without a table to join. Add --join FILE.")
+    if sources and len(ons) not in (1, len(sources)):
+        raise InputError(
+            f"There are {len(ons)} --on for {count(len(sources), 'joined table')}. "
+            "Give one for each, or one for all."
+        )
+    return [
+        (open_table(source, None, file_options), ons[k % len(ons)])
+        for k, source in enumerate(sources)
+    ]
+
+
+def _check(table: Table, log: Findings) -> None:
+    if not len(table):
+        raise InputError(f"{table.name} has no rows. Give a file or layer that holds the data.")
+    for guess in table.guesses:
+        log.general("assumed_encoding", guess, "The text is used as it was read.")
+
+
+def _duplicates_rule(options: InputOptions) -> str | None:
+    rule = options.get("duplicates") or None
+    if rule is not None and rule not in RULES:
+        raise InputError(f"--duplicates {rule} is not known. Use worst, mean or first.")
+    return rule
+
+
+def _say_recognised(tables: list[Table], fields: list[Field], log: Findings) -> None:
+    for table in tables:
+        own = [field for field in fields if field.table is table]
+        if table is tables[0] and is_stored(table):
+            log.note(f"{table.name} was written by PaveMR; its values are used as they stand.")
+        silent = ("route", "from", "to", *(() if table is tables[0] else ("id",)))
+        if found := [
+            f"{field.role} = {field.column}" + (f" ({field.unit})" if field.unit else "")
+            for field in own
+            if field.origin != "stored" and (field.origin == "user" or field.role not in silent)
+        ]:
+            log.note(f"Columns of {table.name}: {', '.join(found)}.")
+        if all(field.role != "surveyed" for field in own):
+            _hint_at_dates(table, own, log)
+
+
+def _hint_at_dates(table: Table, fields: list[Field], log: Findings) -> None:
+    for field in (field for field in fields if field.role in MEASURES):
+        names = [squash(field.column) + word for word in ("year", "date")]
+        for column in filter(None, map(table.find, names)):
+            log.note(
+                f"The survey is taken as current. To age it from {column}: "
+                + Field("surveyed", table, column).as_flag()
+            )
+            return
+
+
+def _geometry(table: Table, sections: Sections, crs: str | None) -> pd.Series | None:
+    if table.geometry is None:
+        return None
+    return ground.with_crs(table.geometry.iloc[sections.rows].reset_index(drop=True), crs)
+
+
+def _standard_columns(
+    main: Readings,
+    sections: Sections,
+    aligned: list[Aligned],
+    geometry: pd.Series | None,
+    costs_given: bool,
+    log: Findings,
+) -> tuple[pd.DataFrame, str | None]:
+    found = condition(main, sections, aligned, log)
+    road_class = _label("class", aligned)
+    sizer = Sizer(main.table.name, sections, aligned, found.planned, road_class, costs_given, log)
+    columns = {
+        "section_id": sections.ids,
+        "name": _label("name", aligned),
+        "planned": found.planned,
+        **dict(zip(Q_COLUMNS, found.q.T, strict=True)),
+        "surveyed": pd.array(found.surveyed, dtype="Int64"),
+        **sizer.sizes(geometry),
+        **sizer.traffic(),
+        "family": _label("family", aligned),
+        "road_class": road_class,
+        "district": _label("district", aligned),
+        **({"parent_id": sections.parents} if pd.notna(sections.parents).any() else {}),
+        **_planning_columns(main, sections),
+    }
+    return pd.DataFrame(columns), found.scale
+
+
+def _label(role: str, aligned: list[Aligned]) -> pd.Series:
+    words = np.full(len(aligned[0].values), None, dtype=object)
+    for table in (table for table in reversed(aligned) if role in table.values):
+        words = np.where(table.values[role].notna(), table.values[role], words)
+    return pd.Series(words)
+
+
+def _planning_columns(main: Readings, sections: Sections) -> dict[str, Floats]:
+    result = {}
+    for name in PLANNING_COLUMNS:
+        if column := main.table.find(name):
+            values = column_numbers(main.table, column)
+            main.faults += faults(main.table, column, np.isfinite(values), "a number")
+            result[name] = values[sections.rows]
+    return result
+
+
+def _own_columns(aligned: list[Aligned], standard: pd.DataFrame, log: Findings) -> pd.DataFrame:
+    """The user's columns, less those that one of PaveMR's of the same name repeats."""
+    main = aligned[-1]
+    table, kept = main.readings.table, []
+    ours = [*Q_COLUMNS, *PLANNING_COLUMNS]
+    if is_stored(table):
+        ours += [*standard, "parent_id", *RESULT_COLUMNS]
+    taken = {table.find(name) for name in ours}
+    for part in (main, *aligned[:-1]):
+        for column, cells in part.own.items():
+            name = column.lower()
+            repeated = name in standard and _same(cells, standard[name])
+            if not repeated and not (part is main and column in taken):
+                kept.append(cells)
+    before = [str(cells.name) for cells in kept]
+    after = own_names(before)
+    if changes := [f"{old} as {new}" for old, new in zip(before, after, strict=True) if old != new]:
+        log.note(f"Kept under another name, to avoid a clash: {', '.join(changes)}.")
+    return pd.DataFrame(dict(zip(after, kept, strict=True)), index=standard.index)
+
+
+def _same(cells: pd.Series, standard: pd.Series) -> bool:
+    """Whether the standard column has every value that the user's has."""
+    given = cells.notna().to_numpy()
+    if pd.api.types.is_numeric_dtype(cells) and pd.api.types.is_numeric_dtype(standard):
+        return np.array_equal(cells[given].to_numpy(float), standard[given].astype(float))
+    return all(a is None or a == b for a, b in zip(texts(cells), texts(standard), strict=True))
+
+
+def _stored_scale(tables: dict[str, pd.DataFrame]) -> str:
+    settings = tables.get("settings", pd.DataFrame())
+    if "key" in settings and "value" in settings:
+        for value in settings["value"][settings["key"] == "condition_scale"].dropna():
+            return as_text(value) or "index"
+    return "index"

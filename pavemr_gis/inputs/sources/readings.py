@@ -1,0 +1,145 @@
+"""The values of one table's fields, with every cell that cannot be true set aside."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.inputs.scales import Scale
+from pavemr_gis.model import Flags, Floats, InputError
+
+from .cells import UnclearNumberError, by_distinct, is_blank, numbers, texts
+from .classes import FHWA_CLASSES
+from .dates import survey_times
+from .fields import Field
+from .findings import Findings, some
+from .grades import grade_value
+from .roles import LABELS, MEASURES, SIZES
+from .table import Table
+from .units import NO_DATA_CODES, UnclearUnitError, measure_scale, truck_unit
+
+_LIMITS = {"lanes": (0.5, 20), "aadt": (0, 600_000), "from": (-np.inf, np.inf)}
+_LIMITS["to"] = _LIMITS["from"]
+_TRUCK_LIMITS = {"percent": 100, "share": 1, "count": 100_000}
+_NOUNS = {
+    "surveyed": "a year or date",
+    "lanes": "a number of lanes",
+    "aadt": "a daily traffic",
+    "trucks": "a truck share or count",
+    "grade": "a known condition word",
+    "from": "a milepost",
+    "to": "a milepost",
+    "area": "an area",
+}
+
+
+@dataclass(eq=False)
+class Readings:
+    table: Table
+    values: pd.DataFrame
+    """A column for each role, in the field's own unit."""
+    fields: dict[str, Field] = field(default_factory=dict)
+    scales: dict[str, Scale] = field(default_factory=dict)
+    """Of the condition measures."""
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    """The position of each cell set aside, and why."""
+
+    def report_faults(self, ids: np.ndarray, log: Findings) -> None:
+        """`ids` holds the section of each row of the table, or None."""
+        owners = [ids[position] for position, _ in self.faults]
+        log.each("bad_value", owners, [why for _, why in self.faults], "The value is not used.")
+
+
+def read_fields(table: Table, fields: list[Field], log: Findings) -> Readings:
+    readings = Readings(table, pd.DataFrame(index=table.frame.index))
+    for item in (f for f in fields if f.table is table):
+        try:
+            _read(item, readings, log)
+        except UnclearUnitError as error:
+            needed = item.role in MEASURES and sum(f.role in MEASURES for f in fields) == 1
+            if item.origin == "user" or needed:
+                raise
+            log.general("unclear_unit", str(error), "The column is not used.")
+    return readings
+
+
+def column_numbers(table: Table, column: str, *, whole: bool = False) -> Floats:
+    """`cells.numbers`, with the file, column and row in its refusal."""
+    if column in table.frame and pd.api.types.is_numeric_dtype(table.frame[column]):
+        return numbers(table.frame[column])
+    cells = table.cells(column)
+    try:
+        return numbers(cells, decimal_mark=table.decimal_mark, whole=whole)
+    except UnclearNumberError as error:
+        row = table.rows[cells.astype(str).str.contains(error.cell, regex=False).argmax()]
+        raise UnclearNumberError(error.cell, f"{table.name}, row {row}, column {column}") from None
+
+
+def faults(table: Table, column: str, good: Flags, noun: str) -> list[tuple[int, str]]:
+    """The cells that are neither good nor blank."""
+    suspect = np.flatnonzero(~good)
+    cells = table.cells(column).iloc[suspect]
+    wrong = ~is_blank(cells)
+    return [
+        (k, f"{table.name}, row {table.rows[k]}: {column} is '{text}', which is not {noun}.")
+        for k, text in zip(suspect[wrong], texts(cells[wrong]), strict=True)
+    ]
+
+
+def _read(item: Field, readings: Readings, log: Findings) -> None:
+    role, cells = item.role, item.table.cells(item.column)
+    if role in (*LABELS, "id", "route"):
+        words = texts(cells)
+        if item.unit == "fhwa":
+            words = by_distinct(pd.Series(words), lambda code: FHWA_CLASSES.get(code, code))
+        readings.values[role], readings.fields[role] = pd.Series(words, dtype=object), item
+        return
+    noun = _NOUNS.get(role, f"a {role}")
+    if role == "surveyed":
+        values = survey_times(cells)
+        good = np.isfinite(values)
+    elif role in MEASURES:
+        values, good, found = _measure(item, log)
+        readings.scales[role] = found
+        noun = _NOUNS.get(role, f"a possible {found.name}")
+    else:
+        item, values, good = _quantity(item, log)
+    if role in ("from", "to") and item.origin != "user" and 2 * good.sum() < len(good):
+        return  # Cross streets, most likely.
+    found_faults = faults(item.table, item.column, good, noun)
+    if found_faults and not good.any() and item.origin == "user":
+        examples = some(dict.fromkeys(f"'{word}'" for word in texts(cells.head(50)) if word), 3)
+        other = " For words such as Good, use the role grade." if role in MEASURES else ""
+        raise InputError(
+            f"{item.where}: no value is {noun}; it holds {examples}. "
+            f"Name another column in {item.as_flag()}.{other * (role != 'grade')}"
+        )
+    readings.values[role], readings.fields[role] = np.where(good, values, np.nan), item
+    readings.faults += found_faults
+
+
+def _measure(item: Field, log: Findings) -> tuple[Floats, Flags, Scale]:
+    if item.role == "grade":
+        values = by_distinct(item.table.cells(item.column), grade_value, np.nan)
+    else:
+        values = column_numbers(item.table, item.column) * (100 if item.unit == "share" else 1)
+    found = measure_scale(item, values)
+    if not item.unit and ":" in found.key:
+        log.note(f"{item.column} is taken as {found.name}: its values fit no other unit.")
+    low, high = found.valid
+    good = (values >= low) & (values <= high)
+    return values, good & (item.role == "rating" or ~np.isin(values, NO_DATA_CODES)), found
+
+
+def _quantity(item: Field, log: Findings) -> tuple[Field, Floats, Flags]:
+    values = column_numbers(item.table, item.column, whole=item.role == "aadt")
+    if item.role in SIZES:
+        return item, values, values > 0
+    if item.role == "trucks":
+        unit = truck_unit(item, values)
+        if not item.unit:
+            log.note(f"{item.column} is taken as a {unit} of trucks, going by its values.")
+        return replace(item, unit=unit), values, (values >= 0) & (values <= _TRUCK_LIMITS[unit])
+    low, high = _LIMITS[item.role]
+    uncounted = (values == 0) & (item.role == "aadt" and item.origin != "stored")
+    return item, values, (values >= low) & (values <= high) & ~uncounted

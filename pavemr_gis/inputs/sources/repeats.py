@@ -1,0 +1,114 @@
+"""Several surveys of one section, reduced to one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.model import InputError, Ints
+
+from .findings import Findings, count, flag, some
+from .readings import Readings
+from .roles import KEYS, LABELS
+from .table import squash
+
+RULES = {
+    "worst": "The worst is used.",
+    "mean": "Their mean is used.",
+    "first": "The first is used.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    rows: Ints
+    """The position of the row kept for each group, in the table's order."""
+    values: pd.DataFrame
+    """Its readings, indexed by that position."""
+
+
+def choose_surveys(
+    readings: Readings,
+    groups: Ints,
+    ids: np.ndarray,
+    rule: str | None,
+    log: Findings,
+) -> Chosen:
+    """One row for each group from 0 up: the latest with a condition, and then by `rule`.
+
+    `ids` holds the section of each row.
+    """
+    values = readings.values[groups >= 0]
+    group = pd.Series(groups)[values.index]
+    if group.is_unique:
+        return Chosen(values.index.to_numpy(), values)
+    condition = _mean_condition(readings)[values.index]
+    rank = condition.notna() * 10_000.0
+    if "surveyed" in values:
+        rank += values["surveyed"].fillna(0)
+    latest = values.index[rank == rank.groupby(group).transform("max")]
+    compared = [role for role in values if role not in (*KEYS, *LABELS)]
+    versions = values.loc[latest, compared].assign(group=group).drop_duplicates()["group"]
+    clashing = versions[versions.duplicated()].drop_duplicates()
+    if len(clashing) and rule is None:
+        raise InputError(_refusal(readings, clashing, group[latest], ids))
+    order = condition[latest].sort_values(kind="stable").index if rule == "worst" else latest
+    kept = np.sort(order[~group[order].duplicated()].to_numpy())
+    result = values.loc[kept].copy()
+    if rule == "mean":
+        means = values.loc[latest, compared].groupby(group[latest]).mean()
+        result[compared] = means.loc[group[kept]].to_numpy()
+    _report(readings, group, latest, kept, set(clashing), ids, rule, log)
+    return Chosen(kept, result)
+
+
+def _mean_condition(readings: Readings) -> pd.Series:
+    conditions = {
+        role: scale.to_condition(readings.values[role]) for role, scale in readings.scales.items()
+    }
+    return pd.DataFrame(conditions, index=readings.values.index, dtype=float).mean(axis=1)
+
+
+def _refusal(readings: Readings, clashing: pd.Series, group: pd.Series, ids: np.ndarray) -> str:
+    table, dated = readings.table, "surveyed" in readings.values
+    rows = table.rows[group.index[group == clashing.iloc[0]]]
+    dates = [name for name in table.columns if "year" in squash(name) or "date" in squash(name)]
+    by_date = flag("field", f"surveyed={dates[0] if dates else 'COLUMN'}")
+    return (
+        f"{table.name} has different values for the same id{' and survey date' * dated}: "
+        f"{some(ids[clashing.index], 10)} (the first on rows {some(rows)}). Choose among them with "
+        "--duplicates worst, mean or first"
+        + ("." if dated else f", or take the latest with {by_date}.")
+    )
+
+
+def _report(
+    readings: Readings,
+    group: pd.Series,
+    latest: pd.Index,
+    kept: Ints,
+    clashing: set[int],
+    ids: np.ndarray,
+    rule: str | None,
+    log: Findings,
+) -> None:
+    table = readings.table
+    if earlier := len(group) - len(latest):
+        which = "earlier or unrated" if "surveyed" in readings.values else "unrated"
+        log.general(
+            "earlier_survey",
+            f"{table.name} has {count(earlier, which + ' row')} for ids that it lists again.",
+            "The latest survey with a condition is used.",
+        )
+    sizes = group[latest].value_counts()
+    tied = kept[sizes[group[kept]].to_numpy() > 1]
+    problems, actions = [], []
+    for row, key, size in zip(tied, group[tied], sizes[group[tied]], strict=True):
+        differ = key in clashing
+        values = "different" if differ else "the same"
+        problems.append(
+            f"{table.name} has {size} rows for it with {values} values, "
+            f"such as row {table.rows[row]}."
+        )
+        actions.append(RULES[rule] if differ and rule else "It is counted once.")
+    log.each("repeated_survey", ids[tied], problems, actions)

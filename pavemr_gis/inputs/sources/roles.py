@@ -1,0 +1,111 @@
+"""The parts that a column can play, with their conventional names and their units."""
+
+from dataclasses import dataclass, field
+
+FOOT = 0.3048
+METRES = {"m": 1.0, "ft": FOOT, "yd": 3 * FOOT, "km": 1000.0, "mi": 5280 * FOOT}
+SQUARE_METRES = {"m2": 1.0, "ft2": FOOT**2, "yd2": (3 * FOOT) ** 2}
+
+_LENGTH = {
+    "m": "m meters metres meter metre",
+    "ft": "ft feet foot lf",
+    "yd": "yd yds yards",
+    "km": "km kilometers kilometres",
+    "mi": "mi mile miles",
+}
+_AREA = {"m2": "m2 sqm sm", "ft2": "ft2 sqft sf sqfeet", "yd2": "yd2 sqyd sy sqyds sqyards"}
+_SHARE = {"percent": "pct percent perc", "share": "share fraction"}
+
+
+@dataclass(frozen=True)
+class Role:
+    names: str
+    """Conventional column names, likeliest first, in lower case without spaces or underscores."""
+    units: dict[str, str] = field(default_factory=dict)
+    """Each unit and its spellings, which may also end a column's name."""
+    implied: dict[str, str] = field(default_factory=dict)
+    """Further names, each of which says its unit."""
+
+
+def _all(names: str, unit: str) -> dict[str, str]:
+    return dict.fromkeys(names.split(), unit)
+
+
+ROLES = {
+    "id": Role(
+        "sectionid segmentid segid secid sectid secnum sectionno sectionnumber segmentno id "
+        "roadinventoryid assetid facilityid linkid uniqueid uid roadsegmentid section segment"
+    ),
+    "name": Role("name streetname roadname stname rdname fullname street road routename hwyid"),
+    "pci": Role("pci pciscore pcivalue pcirating currentpci avgpci pavementconditionindex"),
+    "paser": Role("paser paserrating paserscore"),
+    "rating": Role(""),
+    "grade": Role(
+        "grade condition cond conditionclass conditioncategory conditionrating pavementcondition "
+        "rating"
+    ),
+    "iri": Role(
+        "iri avgiri iriavg meaniri irimean mri",
+        {"in/mi": "inmi inmile inpermi inchesmile inchespermile ipm", "m/km": "mkm mperkm mmm"},
+    ),
+    "psi": Role("psi psr presentserviceabilityindex"),
+    "cracking": Role(
+        "cracking crack cracks fatiguecracking", _SHARE, _all("pctcracking", "percent")
+    ),
+    "rutting": Role("rutting rut rutdepth avgrut rutavg", {"in": "in inch inches", "mm": "mm"}),
+    "friction": Role("friction skid skidnumber frictionnumber sn40 fn40", {"sn": "sn", "mu": "mu"}),
+    "length": Role(
+        "length len sectionlength segmentlength seglength seglen",
+        _LENGTH,
+        _all("miles centerlinemiles", "mi") | {"km": "km", "feet": "ft"},
+    ),
+    "width": Role("width pavementwidth pavewidth surfacewidth roadwidth pavwidth", _LENGTH),
+    "area": Role(
+        "area pavementarea surfacearea sectionarea truearea",
+        _AREA,
+        {"sqft": "ft2", "sqyd": "yd2", "sqm": "m2"},
+    ),
+    "lanes": Role(
+        "lanes numlanes nlanes nolanes lanecount numberoflanes numberoftravellanes throughlanes "
+        "thrulanes travellanes totallanes"
+    ),
+    "aadt": Role("aadt adt aadta traffic trafficvolume dailytraffic"),
+    "trucks": Role(
+        "truck trucks",
+        _SHARE | {"count": "count aadt adt"},
+        _all("pcttruck pcttrucks pcttrucka percenttrucks percenttruck hgvpct", "percent")
+        | _all("aadtt adtt", "count"),
+    ),
+    "family": Role("family pavementfamily pavementtype pavetype surfacetype surftype surface"),
+    "class": Role(
+        "roadclass class functionalclass funcclass funclass fclass streetclass classification "
+        "functionalclassification highway",
+        {"fhwa": "fhwa"},
+        _all("fsystem federalfunctionalclass nfc", "fhwa"),
+    ),
+    "district": Role("district maintenancedistrict councildistrict ward"),
+    "surveyed": Role(
+        "surveyed surveyyear surveydate inspected inspectiondate inspectionyear inspdate inspyear "
+        "lastinspection dateinspected datesurveyed yearsurveyed ratingdate ratingyear daterated "
+        "yearrated"
+    ),
+    "route": Role("route routeid rte routenumber routeno routekey"),
+    "from": Role(
+        "from begin beg start frommeasure beginmeasure beginpoint fromchainage",
+        _LENGTH,
+        _all("bmp frommp beginmp begmp startmp mpfrom frommilepost beginmilepost", "mi"),
+    ),
+    "to": Role(
+        "to end tomeasure endmeasure endpoint tochainage",
+        _LENGTH,
+        _all("emp tomp endmp mpto tomilepost endmilepost", "mi"),
+    ),
+}
+
+RATINGS = ("pci", "paser", "rating", "grade")
+RIDE = ("iri", "psi")
+MEASURES = (*RATINGS, *RIDE, "cracking", "rutting", "friction")
+SIZES = ("length", "width", "area")
+LABELS = ("name", "family", "class", "district")
+# Each table has its own column for these.
+KEYS = ("id", "route", "from", "to", "surveyed")

@@ -1,0 +1,238 @@
+"""Each section's length, width, area and traffic: stated, measured, or by default."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.model import Flags, Floats, InputError
+
+from . import ground
+from .classes import DEFAULTS, standard_class
+from .fields import Field
+from .findings import Findings, count
+from .identity import Sections
+from .joins import Aligned
+from .roles import METRES, SQUARE_METRES
+from .units import UnclearUnitError, size_unit, truck_unit
+
+DEFAULT_LENGTH_M = 200.0
+# A stated length disagrees with its line when it is off by more than both of these.
+TOLERATED_SHARE, TOLERATED_M = 0.1, 5.0
+_ROW_LIMITS = {"length": (0, 1e6), "width": (0.5, 150), "area": (0, 1e8)}
+
+
+def first_known(*choices: Floats) -> Floats:
+    result = choices[0]
+    for choice in choices[1:]:
+        result = np.where(np.isnan(result), choice, result)
+    return result
+
+
+@dataclass(eq=False)
+class Sizer:
+    name: str
+    sections: Sections
+    tables: list[Aligned]
+    planned: Flags
+    road_class: pd.Series
+    costs_given: bool
+    """Every cost is explicit, so defaults hardly matter and are listed once."""
+    log: Findings
+    used: dict[str, Field] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.unknown = np.full(len(self.planned), np.nan)
+        self.kinds = standard_class(self.road_class).fillna("unclassified").to_numpy(dtype=object)
+        self.defaults = pd.DataFrame(DEFAULTS.values(), index=list(DEFAULTS)).loc[self.kinds]
+
+    def sizes(self, geometry: pd.Series | None) -> dict[str, Floats]:
+        drawn_length, drawn_area = self._drawn(geometry)
+        lanes = self._stated("lanes")
+        length = self._length(geometry, drawn_length, np.isfinite(drawn_area))
+        width = self._stated_size("width", self.unknown, lanes)
+        area = self._area(length, width, drawn_area, drawn_length)
+        length = self._default_length(first_known(length, area / width), geometry is not None)
+        if self._origin("width") == "stored" and self._origin("area") == "user":
+            width = np.where(np.isnan(area), width, np.nan)
+        width = first_known(width, area / length)
+        lane_width = self.defaults["lane_width_m"].to_numpy()
+        usual_lanes = first_known(
+            np.clip(np.floor(width / lane_width), 1, 8), self.defaults["lanes"].to_numpy(float)
+        )
+        lanes = self._fill("lanes", "number of lanes", lanes, usual_lanes, "{:g} lanes")
+        width = self._fill("width", "width", width, lanes * lane_width, "{:.3g} m")
+        area = first_known(area, length * width)
+        return {"length_m": length, "width_m": width, "area_m2": area, "lanes": lanes}
+
+    def traffic(self) -> dict[str, Floats]:
+        usual = self.defaults["aadt"].to_numpy(float)
+        aadt = self._fill("aadt", "traffic", self._stated("aadt"), usual, "{:,.0f} vehicles a day")
+        share = self.unknown
+        for table in self._having("trucks"):
+            values = table.values["trucks"].to_numpy(float)
+            unit = truck_unit(table.readings.fields["trucks"], values)
+            whole = {"percent": 100.0, "share": 1.0, "count": np.maximum(aadt, 1)}[unit]
+            share = first_known(share, np.minimum(values / whole, 1))
+        usual = self.defaults["truck_share"].to_numpy()
+        return {
+            "aadt": aadt,
+            "truck_share": self._fill("trucks", "truck share", share, usual, "{:.0%}"),
+        }
+
+    def _having(self, role: str) -> list[Aligned]:
+        return [table for table in self.tables if role in table.values]
+
+    def _origin(self, role: str) -> str | None:
+        return self.used[role].origin if role in self.used else None
+
+    def _stated(self, role: str) -> Floats:
+        return first_known(
+            self.unknown, *(t.values[role].to_numpy(float) for t in self._having(role))
+        )
+
+    def _drawn(self, geometry: pd.Series | None) -> tuple[Floats, Floats]:
+        if geometry is None or geometry.crs is None:
+            return self.unknown, self.unknown
+        return ground.measure(geometry, self.name)
+
+    def _stated_size(
+        self, role: str, measured: Floats, lanes: Floats, needed: bool = False
+    ) -> Floats:
+        """In metres or square metres."""
+        result = self.unknown
+        for table in self._having(role):
+            item, values = table.readings.fields[role], table.values[role].to_numpy(float)
+            try:
+                unit = size_unit(item, values, self._whole(measured, values), lanes)
+            except InputError as error:
+                if item.origin == "user" or needed:
+                    raise
+                kind = "unclear_unit" if isinstance(error, UnclearUnitError) else "wrong_unit"
+                self.log.general(kind, str(error), "The column is not used.")
+                continue
+            if not item.unit:
+                self.log.note(f"{item.column} is taken as {unit}: its values fit no other unit.")
+            self.used.setdefault(role, item)
+            result = first_known(result, self._in_metres(item, values, unit))
+        return result
+
+    def _in_metres(self, item: Field, values: Floats, unit: str) -> Floats:
+        size = values * (METRES | SQUARE_METRES)[unit]
+        low, high = _ROW_LIMITS[item.role]
+        wrong = ((size < low) | (size > high)) & (item.origin != "stored")
+        self.log.each(
+            "bad_value",
+            self.sections.ids[wrong],
+            [
+                f"{item.column} is {v:g} {unit}, which is no road's {item.role}."
+                for v in values[wrong]
+            ],
+            "The value is not used.",
+        )
+        return np.where(wrong, np.nan, size)
+
+    def _whole(self, measured: Floats, stated: Floats) -> Floats:
+        """`measured`, summed over the parts of one id where they all state the same figure."""
+        parents = pd.Series(self.sections.parents)
+        if parents.isna().all():
+            return measured
+        copied = pd.Series(stated).groupby(parents).transform("nunique") == 1
+        totals = pd.Series(measured).groupby(parents).transform("sum")
+        return np.where(copied & (totals > 0), totals, measured)
+
+    def _shared_out(self, stated: Floats, lengths: Floats, own: Floats) -> Floats:
+        """A figure copied to each part of a split section, divided among them by length.
+
+        It stands where it is nearer to `own`, the part's likely size, than its share would be.
+        """
+        share = first_known(lengths / self._whole(lengths, stated), np.ones(len(stated)))
+        is_own = np.abs(np.log(stated / own)) <= np.abs(np.log(stated * share / own))
+        parents = pd.Series(self.sections.parents).fillna("")
+        stands = pd.Series(is_own).groupby(parents).transform("all").to_numpy()
+        return np.where(stands, stated, stated * share)
+
+    def _length(self, geometry: pd.Series | None, drawn: Floats, is_polygon: Flags) -> Floats:
+        undrawn = bool(np.isnan(drawn).all())
+        lines = np.where(is_polygon, np.nan, drawn)
+        stated = self._stated_size("length", drawn, self.unknown, needed=undrawn)
+        stated = self._shared_out(stated, drawn, drawn)
+        if undrawn:
+            stated = first_known(stated, self._between_mileposts())
+        if geometry is not None and geometry.crs is None and np.isnan(stated).all():
+            raise InputError(
+                f"{self.name} has no coordinate system, so its lengths are not known. Give it, as "
+                "--crs EPSG:26986, or name a length column, as --field length=COLUMN:ft."
+            )
+        stands = self._origin("length") in ("user", "stored")
+        off = np.abs(stated - lines) > np.maximum(TOLERATED_SHARE * lines, TOLERATED_M)
+        if off.any():
+            column = self.used["length"].column
+            self.log.each(
+                "length_disagrees",
+                self.sections.ids[off],
+                [
+                    f"{column} gives {a:,.0f} m, but the line is {b:,.0f} m long."
+                    for a, b in zip(stated[off], lines[off], strict=True)
+                ],
+                f"{column} is used." if stands else "The line's length is used.",
+            )
+        if not undrawn and not stands:
+            self.log.note("Lengths are measured on the ground from the geometry.")
+        return first_known(stated, drawn) if stands else first_known(lines, stated, drawn)
+
+    def _between_mileposts(self) -> Floats:
+        main = self.tables[-1]
+        if "length" in self.used or "from" not in main.values or "to" not in main.values:
+            return self.unknown
+        start, end = (main.readings.fields[role] for role in ("from", "to"))
+        unit = start.unit or end.unit
+        if unit is None:
+            raise InputError(
+                f"{start.where}: the mileposts give the lengths, but their unit is not known. "
+                f"Give it, as {start.as_flag('mi')}."
+            )
+        self.log.note(f"Lengths run from {start.column} to {end.column}, in {unit}.")
+        span = (main.values["to"] - main.values["from"]).abs().to_numpy(float) * METRES[unit]
+        return np.where(span > 0, span, np.nan)
+
+    def _area(self, length: Floats, width: Floats, drawn: Floats, lengths: Floats) -> Floats:
+        likely = first_known(drawn, length * width)
+        stated = self._shared_out(self._stated_size("area", likely, self.unknown), lengths, likely)
+        origin = self._origin("area")
+        if origin != "user" and "user" in (self._origin("width"), self._origin("length")):
+            stated = self.unknown if origin == "stored" else stated
+        if origin == "stored":
+            self.log.each(
+                "area_disagrees",
+                self.sections.ids[(np.abs(stated / (length * width) - 1) > 0.1) & np.isnan(drawn)],
+                "area_m2 is not length_m times width_m.",
+                "area_m2 is used. Clear it to have it worked out again.",
+            )
+        if np.isfinite(drawn).any() and origin not in ("user", "stored"):
+            self.log.note("Areas are measured on the ground from the polygons.")
+            return first_known(drawn, stated)
+        return first_known(stated, drawn)
+
+    def _default_length(self, length: Floats, has_geometry: bool) -> Floats:
+        known = length[np.isfinite(length)]
+        usual = float(np.median(known)) if len(known) else DEFAULT_LENGTH_M
+        what = "line or length" if has_geometry else "length"
+        return self._fill("length", what, length, np.full(len(length), usual), "{:,.0f} m")
+
+    def _fill(self, role: str, what: str, values: Floats, usual: Floats, form: str) -> Floats:
+        """The values with defaults in their gaps, listed by section unless that says nothing."""
+        gaps = np.isnan(values) & self.planned
+        kind = f"default_{role}"
+        if gaps.any() and (self.costs_given or np.isnan(values).all()):
+            low, high = (form.format(v) for v in (usual[gaps].min(), usual[gaps].max()))
+            span = low if low == high else f"{low} to {high}"
+            self.log.general(
+                kind,
+                f"No {what} is given for {count(int(gaps.sum()), 'section')}.",
+                f"Assumed: {span}. To name a column: --field {role}=COLUMN",
+            )
+        else:
+            actions = [f"Assumed: {form.format(value)}." for value in usual[gaps]]
+            self.log.each(kind, self.sections.ids[gaps], f"No {what} is given.", actions)
+        return first_known(values, usual)

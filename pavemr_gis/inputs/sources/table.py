@@ -1,0 +1,108 @@
+"""One layer, sheet or frame as it was found."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from pavemr_gis.model import InputError, Ints
+
+from .columns import free_name
+
+SHAPEFILE_NAME_LENGTH = 10
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """The settings that say how files are written, where the files do not."""
+
+    encoding: str | None = None
+    decimal_mark: str | None = None
+    io_engine: str = "pyogrio"
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, object] | None) -> "FileOptions":
+        given = {key: str(value).strip().lower() for key, value in (settings or {}).items()}
+        mark = given.get("decimal_mark") or None
+        marks = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
+        if mark not in marks:
+            raise InputError(f"The setting decimal_mark is '{mark}'. Use point or comma.")
+        engine = given.get("io_engine") or "pyogrio"
+        if engine not in ("pyogrio", "fiona"):
+            raise InputError(f"The setting io_engine is '{engine}'. Use pyogrio or fiona.")
+        encoding = given.get("encoding") or None
+        try:
+            "a".encode(encoding or "utf-8")
+        except LookupError:
+            raise InputError(
+                f"The setting encoding is '{encoding}', which is not known. "
+                "Use a name such as utf-8, cp1252 or cp1250."
+            ) from None
+        return cls(encoding, marks[mark], engine)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    """For messages."""
+    frame: pd.DataFrame
+    """The attributes, typed, indexed from 0."""
+    rows: Ints
+    """The number by which the user knows each row."""
+    geometry: pd.Series | None = None
+    """A GeoSeries."""
+    raw: dict[str, pd.Series] = field(default_factory=dict)
+    """Cells as they were written, where `frame` has them otherwise, and the feature id."""
+    decimal_mark: str | None = None
+    """What the file's other numbers show; `?` where a point may well group thousands."""
+    guesses: tuple[str, ...] = ()
+    """What had to be assumed to read it, each with its remedy."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys([*self.frame.columns, *self.raw]))
+
+    @property
+    def has_cut_names(self) -> bool:
+        return max(map(len, self.frame.columns), default=0) == SHAPEFILE_NAME_LENGTH
+
+    def cells(self, column: str) -> pd.Series:
+        return self.raw[column] if column in self.raw else self.frame[column]
+
+    def find(self, wanted: str) -> str | None:
+        """The column that the user means, whatever its case or spacing, even if cut short."""
+        if unnamed := re.fullmatch(r"(?:Unnamed: (\d+))?", wanted.strip()):
+            wanted = wanted if wanted in self.columns else unnamed_column(int(unnamed[1] or 0))
+        spellings = [wanted]
+        if self.has_cut_names:
+            spellings.append(wanted[:SHAPEFILE_NAME_LENGTH])
+        for spelling in spellings:
+            for tidy in (str, str.lower, squash):
+                for column in self.columns:
+                    if tidy(column) == tidy(spelling):
+                        return column
+        return None
+
+
+def squash(name: str) -> str:
+    """Lower case, with letters and digits only."""
+    return re.sub(r"[\W_]+", "", name.lower().replace("²", "2").replace("%", "pct")) or name
+
+
+def unnamed_column(position: int) -> str:
+    """The name that QGIS shows for a column with no header."""
+    return f"field_{position + 1}"
+
+
+def column_names(header: Iterable[object]) -> list[str]:
+    """A distinct, trimmed name for each column."""
+    names: list[str] = []
+    for position, cell in enumerate(header):
+        name = "" if cell is None else " ".join(str(cell).replace("\ufeff", "").split())
+        name = name or unnamed_column(position)
+        names.append(free_name(name, {n.lower() for n in names}) if name in names else name)
+    return names

@@ -1,0 +1,147 @@
+"""Layers that GDAL reads, through pyogrio or Fiona, and frames that are already in memory."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.model import InputError
+
+from .delimited import western_guess
+from .table import FileOptions, Table, column_names
+
+_ONE_LAYER = (".shp", ".dbf", ".geojson", ".json", ".geojsonl", ".fgb")
+_WITH_FEATURE_IDS = (".gpkg", ".gdb", ".sqlite")
+
+
+@contextmanager
+def _gdal(path: Path, name: str) -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            yield
+        except (UnicodeDecodeError, InputError):
+            raise
+        except (RuntimeError, ValueError, OSError) as error:  # Both engines' errors are these.
+            reason = re.split(r"[.;]+ It might", str(error).replace(str(path), path.name))[0]
+            raise InputError(
+                f"{name} cannot be read: {reason.rstrip('.')}. Check that it opens in QGIS, and "
+                "save it from there as a GeoPackage, or from a spreadsheet as .xlsx or CSV."
+            ) from error
+
+
+def layer_shapes(path: Path, name: str) -> dict[str, str | None]:
+    """Each layer's geometry type; None for a plain table."""
+    if path.suffix.lower() in _ONE_LAYER:
+        return {path.stem: "Unknown"}
+    import pyogrio
+
+    with _gdal(path, name):
+        return dict(pyogrio.list_layers(path).tolist())
+
+
+def read_layer(path: Path, name: str, layer: str | None, options: FileOptions) -> Table:
+    read = _with_fiona if options.io_engine == "fiona" else _with_pyogrio
+    layer = None if path.suffix.lower() in _ONE_LAYER else layer
+    unmarked = path.suffix.lower() in (".shp", ".dbf") and _lacks_encoding(path, name)
+    try:
+        with _gdal(path, name):
+            table = read(path, name, layer, "utf-8" if unmarked else None)
+    except UnicodeDecodeError:
+        table = _in_code_page(path, name, layer, options.encoding)
+    return replace(table, decimal_mark=options.decimal_mark)
+
+
+def _in_code_page(path: Path, name: str, layer: str | None, encoding: str | None) -> Table:
+    try:
+        with _gdal(path, name):
+            table = _with_pyogrio(path, name, layer, encoding or "cp1252")
+    except UnicodeDecodeError:
+        raise InputError(
+            f"{name}: the text is not in {encoding or 'UTF-8 or cp1252'}. "
+            "Name its encoding, as --set encoding=cp1250."
+        ) from None
+    text = " ".join(map(str, table.frame.select_dtypes(exclude="number").to_numpy().ravel()))
+    return table if encoding else replace(table, guesses=(western_guess(name, text),))
+
+
+def _lacks_encoding(path: Path, name: str) -> bool:
+    """Whether a shapefile leaves its encoding unsaid. Refuses one that is not whole."""
+    parts = {p.suffix.lower(): p for p in path.parent.iterdir() if p.stem == path.stem}
+    for suffix in (".dbf", ".shx") if path.suffix.lower() == ".shp" else ():
+        if suffix not in parts:
+            raise InputError(
+                f"{name} has no {path.stem}{suffix} beside it. A shapefile is several files of "
+                "one name: copy them all."
+            )
+    with parts[".dbf"].open("rb") as file:
+        language = file.read(30)[29:]
+    return ".cpg" not in parts and language in (b"\x00", b"\x57")
+
+
+def _with_pyogrio(path: Path, name: str, layer: str | None, encoding: str | None) -> Table:
+    import pyogrio
+
+    meta, ids, shapes, fields = pyogrio.raw.read(
+        path, layer=layer, encoding=encoding, return_fids=True
+    )
+    columns = zip(column_names(meta["fields"]), fields, meta["dtypes"], strict=True)
+    index = pd.RangeIndex(len(ids))
+    frame = pd.DataFrame({column: _as_stored(*rest) for column, *rest in columns}, index=index)
+    geometry = None
+    if shapes is not None:
+        import geopandas as gpd
+
+        geometry = gpd.GeoSeries.from_wkb(shapes, crs=meta["crs"], on_invalid="ignore")
+    raw = {}
+    if path.suffix.lower() in _WITH_FEATURE_IDS:
+        key = pyogrio.read_info(path, layer=layer)["fid_column"]
+        raw = {key: pd.Series(ids)} if key and key not in frame else {}
+    return Table(name, frame, np.arange(len(frame)) + 1, _if_any(geometry), raw)
+
+
+def _as_stored(values: np.ndarray, stored: str) -> Any:
+    """Whole numbers and flags with nulls among them arrive as floats."""
+    if values.dtype.kind == "f" and stored.startswith(("int", "bool")):
+        return pd.array(values.astype(float), dtype="boolean" if stored == "bool" else "Int64")
+    return values
+
+
+def _with_fiona(path: Path, name: str, layer: str | None, encoding: str | None) -> Table:
+    import geopandas as gpd
+
+    try:
+        import fiona  # noqa: F401
+    except ImportError:
+        raise InputError("Fiona is not installed. Leave out the setting io_engine.") from None
+    if encoding:  # Fiona replaces the bytes that it cannot decode; pyogrio refuses them.
+        _with_pyogrio(path, name, layer, encoding)
+    return from_frame(gpd.read_file(path, layer=layer, encoding=encoding, engine="fiona"), name)
+
+
+def from_frame(frame: pd.DataFrame, name: str) -> Table:
+    """The frame itself is left as it is. A named index becomes a column."""
+    named = all(level is not None and level not in frame.columns for level in frame.index.names)
+    frame = frame.reset_index(drop=not named)
+    shaped = [column for column, kind in frame.dtypes.items() if kind.name == "geometry"]
+    active = getattr(frame, "active_geometry_name", None) or next(iter(shaped), None)
+    geometry = None
+    if active in shaped:
+        import geopandas as gpd
+
+        geometry = gpd.GeoSeries(frame[active])
+    attributes = pd.DataFrame(frame.drop(columns=[active] if active in shaped else []))
+    for column in set(shaped) - {active}:
+        attributes[column] = frame[column].to_wkt()
+    attributes.columns = column_names(attributes.columns)
+    return Table(name, attributes, np.arange(len(frame)) + 1, _if_any(geometry))
+
+
+def _if_any(geometry: pd.Series | None) -> pd.Series | None:
+    return None if geometry is None or (len(geometry) and geometry.isna().all()) else geometry
