@@ -1,0 +1,145 @@
+"""What all algorithms share. One that runs an engine command only lists its parts."""
+
+from __future__ import annotations
+
+import html
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterVectorDestination,
+    QgsProcessingUtils,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from .. import about
+from ..engine.jobs import run_job
+from ..engine.locate import engine_python
+from ..layers.results import load_when_done, staged
+from ..run import Run
+from .options import Option
+
+GROUPS = {
+    "start": "Getting started",
+    "prepare": "Prepare",
+    "plan": "Plan",
+    "analyse": "Analyse",
+}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """Names, help and parameters from class attributes. Subclasses write `execute`."""
+
+    key: ClassVar[str]
+    """The id after `pavemr:`."""
+    title: ClassVar[str]
+    group_key: ClassVar[str]
+    explanation: ClassVar[str]
+    """Plain text, with an empty line between paragraphs. The first is the tooltip."""
+    options: ClassVar[Sequence[Option]] = ()
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for option in self.options:
+            self.addParameter(option.definition())
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as scratch:
+            feedback = feedback or QgsProcessingFeedback()
+            return self.execute(Run(self, parameters, context, feedback, Path(scratch)))
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return self.title
+
+    def groupId(self) -> str:
+        return self.group_key
+
+    def group(self) -> str:
+        return GROUPS[self.group_key]
+
+    def icon(self) -> QIcon:
+        return about.icon()
+
+    def shortDescription(self) -> str:
+        return self._paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        # QGIS makes a paragraph of each line.
+        return "\n".join(html.escape(text, quote=False) for text in self._paragraphs())
+
+    def _paragraphs(self) -> list[str]:
+        return [" ".join(text.split()) for text in self.explanation.strip().split("\n\n")]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A value of the engine's answer that is shown in the log and offered to models."""
+
+    name: str
+    label: str
+    key: str
+    form: str = ",.0f"
+    """How the log shows it. `s` marks text."""
+
+    def definition(self) -> Any:
+        kind = QgsProcessingOutputString if self.form == "s" else QgsProcessingOutputNumber
+        return kind(self.name, self.label)
+
+
+class EngineAlgorithm(Algorithm):
+    """Runs `pavemr <key> <options> -o OUTPUT`, then loads the tables that `layers` names."""
+
+    output_label: ClassVar[str]
+    layers: ClassVar[Sequence[tuple[str, str]]] = ()
+    """Table and layer name, from the bottom of the map to the top."""
+    figures: ClassVar[Sequence[Figure]] = ()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        output = QgsProcessingParameterVectorDestination("OUTPUT", self.output_label)
+        output.setHelp("A GeoPackage. An existing file is replaced once the new one is complete.")
+        self.addParameter(output)
+        for figure in self.figures:
+            self.addOutput(figure.definition())
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        python = engine_python(run.feedback)
+        arguments = [argument for option in self.options for argument in option.arguments(run)]
+        output = self.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context)
+        path = Path(output).absolute()
+        if path.suffix.lower() != ".gpkg":
+            raise QgsProcessingException(f"{output} is not a GeoPackage: end its name with .gpkg.")
+        with staged(path, run) as draft:
+            command = [self.key, *arguments, "-o", str(draft)]
+            answer = run_job(python, command, run.scratch, run.feedback)
+        self.describe(answer, run.feedback)
+        load_when_done(run, output, path, dict(self.layers))
+        return {"OUTPUT": output, **{each.name: answer.get(each.key) for each in self.figures}}
+
+    def describe(self, answer: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
+        """Write the outcome in the log."""
+        for figure in self.figures:
+            if answer.get(figure.key) is not None:
+                feedback.pushInfo(f"{figure.label}: {answer[figure.key]:{figure.form}}")

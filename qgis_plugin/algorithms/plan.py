@@ -1,0 +1,42 @@
+"""Plan works."""
+
+from __future__ import annotations
+
+from .base import EngineAlgorithm, Figure
+from .network import FIELDS, INPUT, JOIN
+from .rules import MONEY, SEARCH, SETTINGS, TABLES
+
+
+class PlanWorks(EngineAlgorithm):
+    key = "plan"
+    title = "Plan works"
+    group_key = "plan"
+    explanation = """
+        Chooses which sections to treat, how and in which year, at the least cost to the agency
+        and to road users.
+
+        Choose the road layer and type a budget. One measure of condition is enough, such as PCI
+        or IRI. Fields with conventional names are found without being picked, and the log says
+        what was recognised and assumed. A planning file, such as the sample town, needs nothing
+        more.
+
+        If the budget may be cut, give the size of the cut and its chance in each year. The plan
+        then holds the works to announce, and what to do after each cut.
+
+        The proved gap says how much cheaper, at most, any other plan could be.
+
+        Other measures, a table of ratings, and the agency's own treatments and rules are under
+        Advanced. Point at a parameter for its help.
+    """
+    options = (INPUT, *MONEY, *FIELDS, *JOIN, *SETTINGS, *TABLES, *SEARCH)
+    output_label = "Plan"
+    layers = (("sections", "Condition today"), ("works", "Planned works"))
+    figures = (
+        Figure("SECTIONS_PLANNED", "Sections planned", "sections_planned"),
+        Figure("SECTIONS_SKIPPED", "Sections skipped", "sections_skipped"),
+        Figure("EXPECTED_COST", "Expected cost", "expected_cost"),
+        Figure("OBJECTIVE", "Objective", "objective"),
+        Figure("BOUND", "Proved bound", "bound"),
+        Figure("PROVED_GAP", "Proved gap", "gap", ".4%"),
+        Figure("STATUS", "Status", "status", "s"),
+    )

@@ -1,0 +1,140 @@
+"""The parameters for money, the agency's tables and rules, and the search."""
+
+from __future__ import annotations
+
+from .options import Choice, Count, File, Lines, Option, Table
+
+FROM_FILE = "Leave empty to use the planning file's, or else the default."
+
+BUDGET = Option(
+    "BUDGET",
+    "Yearly budget, as 2.5M or 8M,9M,10M",
+    "One sum for every year, or one for each year. Type it as you would write it: 2.5M, 850k or "
+    "$2,500,000. Leave empty to use the planning file's budgets.",
+    "--budget=",
+)
+
+HORIZON = (
+    Count("YEARS", "Years to plan", FROM_FILE, "--years="),
+    Count("START_YEAR", "First year", FROM_FILE, "--start-year=", advanced=True, least=1900),
+)
+
+CUTS = (
+    Option(
+        "CUT",
+        "Size of a possible cut, as 30%",
+        "The share of a year's budget that may be cut. Leave empty for a certain budget, or to "
+        "use the planning file's scenarios. For two sizes, write 20%/40%.",
+        "--cut=",
+    ),
+    Option(
+        "CUT_PROBABILITY",
+        "Chance of that cut in each year, as 10%,20%,30%",
+        "One chance for each year from the first. Later years have a certain budget.",
+        "--cut-probability=",
+    ),
+)
+
+MONEY = (BUDGET, *HORIZON, *CUTS)
+
+_TABLES = {
+    "budgets": ("Budget scenarios", "A budget for each scenario and year, with its probability."),
+    "treatments": ("Treatments", "The agency's catalogue: codes, names, costs and effects."),
+    "triggers": ("Treatment triggers", "The conditions in which each treatment may be used."),
+    "unit_costs": ("Unit costs", "Prices that differ by district, class or family."),
+    "deterioration": ("Deterioration curves", "As written by Calibrate deterioration."),
+    "commitments": ("Committed works", "Works already promised, and years with no work."),
+    "forbidden_works": ("Forbidden works", "Treatments barred in some places or years."),
+    "spend_limits": ("Spending limits", "Least and most spend by district, class or group."),
+    "targets": ("Condition targets", "Mean condition and share in poor condition, by year."),
+    "floors": ("Condition floors", "The least condition for a section or class."),
+    "past_works": ("Past works", "Earlier works, which still slow deterioration."),
+    "section_costs": ("Costs by section", "A treatment's cost on a particular section."),
+    "section_values": ("Values by section", "Vehicle costs and asset value of each section."),
+}
+PLANNING_TABLES = (*_TABLES, "settings")
+
+
+def _setting(key: str, label: str, text: str) -> Option:
+    return Option(key.upper(), label, f"{text} {FROM_FILE}", f"--set={key}=", advanced=True)
+
+
+SETTINGS = (
+    Option(
+        "CHANGE_COST",
+        "Cost of changing an announced work, as 1k",
+        f"Charged for each work that a cut adds to the announced plan or drops. {FROM_FILE}",
+        "--change-cost=",
+        advanced=True,
+    ),
+    _setting("discount_rate", "Discount rate, as 4%", "Applies to costs, not to budgets."),
+    _setting("inflation", "Price inflation, as 3%", "The yearly rise in prices."),
+    _setting("traffic_growth", "Traffic growth, as 1%", "The yearly rise in traffic."),
+    _setting(
+        "risk_weight",
+        "Weight on the dearest scenarios, 0 to 1",
+        "0 plans for the expected cost; 1 for the dearest scenarios alone.",
+    ),
+    _setting("currency", "Currency, as USD", "Shown beside money; it converts nothing."),
+    Choice(
+        "UNITS",
+        "Units to show",
+        f"For lengths and areas in the results. {FROM_FILE}",
+        "--set=units=",
+        advanced=True,
+        choices=("metric", "us"),
+    ),
+    Lines(
+        "SETTINGS",
+        "More settings, one a line, as curve_rule=latest",
+        "Any key of the settings table. Prepare planning file writes them all, with descriptions.",
+        "--set=",
+        advanced=True,
+    ),
+    File(
+        "CONFIG",
+        "Configuration file",
+        "Fields, budgets and settings saved in a TOML file. This dialog overrides it.",
+        "--config=",
+        advanced=True,
+        kinds="TOML files (*.toml)",
+    ),
+)
+
+TABLES = tuple(
+    Table(
+        f"{name.upper()}_TABLE",
+        f"Table: {label.lower()}",
+        f"{text} Takes the place of the planning file's {name} table.",
+        f"--table={name}=",
+        advanced=True,
+    )
+    for name, (label, text) in _TABLES.items()
+)
+
+SEARCH = (
+    Option(
+        "GAP",
+        "Gap to prove, as 0.001",
+        "Search until the plan is proved within this share of the best possible; 0 proves the "
+        "optimum. Left empty, the search aims at 0.0001 and stops when more effort no longer pays.",
+        "--gap=",
+        advanced=True,
+    ),
+    Count(
+        "TIME_LIMIT",
+        "Time limit in seconds",
+        "Then keep the best plan so far, with its true gap. Cancel keeps nothing.",
+        "--time-limit=",
+        advanced=True,
+    ),
+    Choice(
+        "METHOD",
+        "Method",
+        "auto suits every network. milp is the published formulation, for very small ones.",
+        "--method=",
+        advanced=True,
+        choices=("auto", "milp", "decomposition"),
+    ),
+    Count("THREADS", "Processor cores", "Left empty, all are used.", "--threads=", advanced=True),
+)

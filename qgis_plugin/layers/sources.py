@@ -1,0 +1,206 @@
+"""An input layer as a file that the engine can read, holding exactly what the user chose."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import sqlite3
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeatureRequest,
+    QgsFeedback,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+
+from ..run import Run
+from ..threads import on_main_thread, stop_if_cancelled
+from .files import file_of, layers_from, refuse_unsaved_edits, table_uri, tables_in, uri_parts
+
+
+@dataclass(frozen=True)
+class LayerFile:
+    path: Path
+    table: str | None
+    """None leaves the choice of table to the engine."""
+
+
+@dataclass(frozen=True)
+class _Origin:
+    name: str
+    file: Path | None
+    table: str | None
+    tables: list[str]
+    """All those of the file."""
+    as_stored: bool
+    features: QgsProcessingFeatureSource
+
+
+def network_file(run: Run, name: str, planning_tables: tuple[str, ...]) -> LayerFile:
+    """The layer's own file if QGIS shows it as stored; else a copy, with its planning tables."""
+    origin = on_main_thread(lambda: _inspect(run, name, whole_file=True), run.feedback)
+    if origin.file and origin.as_stored:
+        return LayerFile(origin.file, origin.table)
+    copy = _scratch_file(run, name, origin)
+    table = origin.table or "sections"
+    if origin.file and origin.file.suffix.lower() == ".gpkg":
+        table = origin.table or origin.tables[0]
+        _copy_database(origin.file, copy, run.feedback)
+    elif origin.file:
+        for sibling in origin.tables:
+            if sibling.lower() in planning_tables and sibling != table:
+                layer = QgsVectorLayer(table_uri(origin.file, sibling), sibling, "ogr")
+                _write(QgsProcessingFeatureSource(layer, run.context), copy, sibling, run.feedback)
+    if not _write(origin.features, copy, table, run.feedback):
+        raise QgsProcessingException(
+            f"No feature of “{origin.name}” is left to use: check its selection and its filter."
+        )
+    return LayerFile(copy, table)
+
+
+def table_file(run: Run, name: str) -> Path:
+    """A file that holds the parameter's table and no other."""
+    origin = on_main_thread(lambda: _inspect(run, name, whole_file=False), run.feedback)
+    if origin.file and origin.as_stored and origin.table is None:
+        return origin.file
+    copy = _scratch_file(run, name, origin)
+    _write(origin.features, copy, origin.table or "table", run.feedback)
+    return copy
+
+
+def _inspect(run: Run, name: str, *, whole_file: bool) -> _Origin:
+    value = run.parameters[name]
+    is_part = isinstance(value, QgsProcessingFeatureSourceDefinition) and _picks_features(value)
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    layer = run.algorithm.parameterAsVectorLayer({name: value}, name, run.context)
+    features = run.algorithm.parameterAsSource(run.parameters, name, run.context)
+    if layer is None or features is None:
+        raise QgsProcessingException(run.algorithm.invalidSourceError(run.parameters, name))
+    file, tables, table = file_of(layer), [], None
+    if file:
+        run.inputs.append(file)
+        if layer.providerType() == "ogr":
+            tables = tables_in(file)
+            table = _table_of(layer, tables, run)
+        others = [other for other in layers_from(file, run.context.project()) if other != layer]
+        if not whole_file:
+            others = [other for other in others if _table_of(other, tables, run) == table]
+        refuse_unsaved_edits(others, f"the engine reads it from {file.name}")
+    as_stored = not is_part and _is_as_stored(layer)
+    return _Origin(layer.name(), file, table, tables, as_stored, features)
+
+
+def _picks_features(source: Any) -> bool:
+    expression = getattr(source, "filterExpression", "")  # QGIS 3.32 and later
+    return bool(source.selectedFeaturesOnly or source.featureLimit >= 0 or expression)
+
+
+def _table_of(layer: QgsVectorLayer, tables: list[str], run: Run) -> str | None:
+    """None for a file of one table, and for one that was given by its path alone."""
+    parts = uri_parts(layer)
+    if len(tables) < 2:
+        return None
+    if "layerName" in parts:
+        return parts["layerName"]
+    project = run.context.project()
+    if "layerId" in parts or (project and project.mapLayer(layer.id())):
+        return tables[int(parts.get("layerId", 0))]
+    return None
+
+
+def _is_as_stored(layer: QgsVectorLayer) -> bool:
+    """No filter, edit, join, virtual field, open option or assigned CRS or encoding."""
+    provider = layer.dataProvider()
+    if layer.providerType() != "ogr":
+        return False
+    parts = uri_parts(layer)
+    return (
+        parts.keys() <= {"path", "layerName", "layerId", "vsiPrefix"}
+        and not layer.subsetString()
+        and not layer.isModified()
+        and layer.fields().names() == provider.fields().names()
+        and layer.crs() == provider.crs()
+        and provider.encoding() == _default_encoding(layer)
+    )
+
+
+def _default_encoding(layer: QgsVectorLayer) -> str:
+    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+    options.skipCrsValidation = True
+    fresh = QgsVectorLayer(layer.source(), "", "ogr", options)
+    return str(fresh.dataProvider().encoding())
+
+
+def _scratch_file(run: Run, parameter: str, origin: _Origin) -> Path:
+    """Named after the layer, since the engine's messages quote the file's name."""
+    folder = run.scratch / parameter
+    folder.mkdir()
+    run.feedback.setProgressText(f"Reading “{origin.name}”")
+    stem = re.sub(r"[^\w -]+", "_", origin.name)[:60].strip() or "layer"
+    return folder / f"{stem}.gpkg"
+
+
+def _copy_database(source: Path, copy: Path, feedback: QgsFeedback) -> None:
+    """Through SQLite, because saved edits may still be in the write-ahead log beside the file."""
+    with contextlib.closing(sqlite3.connect(source)) as old:  # noqa: SIM117 (Python 3.9)
+        with contextlib.closing(sqlite3.connect(copy)) as new:
+            old.backup(new, pages=2048, progress=lambda *counts: stop_if_cancelled(feedback))
+
+
+def _write(
+    features: QgsProcessingFeatureSource, path: Path, table: str, feedback: QgsFeedback
+) -> int:
+    """Add or replace a table of a GeoPackage, and return its number of rows."""
+    fields = features.fields()
+    writer = QgsVectorFileWriter.create(
+        str(path),
+        fields,
+        features.wkbType(),
+        features.sourceCrs(),
+        QgsCoordinateTransformContext(),
+        _writer_options(path, table),
+    )
+    # A feature that is not saved yet has the text "Autogenerate" for its key.
+    keys = [index for index, field in enumerate(fields) if field.isNumeric()]
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    rows = 0
+    try:
+        if writer.hasError():
+            raise QgsProcessingException(f"Could not write {path}: {writer.errorMessage()}")
+        for rows, feature in enumerate(features.getFeatures(QgsFeatureRequest(), unchecked), 1):
+            if rows % 500 == 0:
+                stop_if_cancelled(feedback)
+            if feature.id() < 0:
+                for index in keys:
+                    if feature[index] == "Autogenerate":
+                        feature[index] = None
+            if not writer.addFeature(feature):
+                raise QgsProcessingException(
+                    f"Could not read feature {feature.id()} of “{features.sourceName()}”: "
+                    f"{writer.errorMessage()}"
+                )
+    finally:
+        del writer  # Closes the file.
+    return rows
+
+
+def _writer_options(path: Path, table: str) -> Any:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = "GPKG"
+    options.fileEncoding = "UTF-8"
+    options.layerName = table
+    # A field called fid stays an ordinary one: its values need be neither numbers nor unique.
+    options.layerOptions = ["SPATIAL_INDEX=NO", "FID=pavemr_row", "GEOMETRY_NAME=pavemr_geometry"]
+    if path.exists():
+        options.actionOnExistingFile = (
+            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        )
+    return options

@@ -1,0 +1,79 @@
+"""What QGIS loads: the provider, and the PaveMR menu."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.PyQt.QtWidgets import QAction, QPushButton
+
+from . import about
+from .engine.locate import chosen_python, private_environment
+from .layers.sample import sample_town
+from .provider import Provider
+
+MENU = "&PaveMR"
+
+
+class PaveMRPlugin:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Provider | None = None
+        self.actions: list[QAction] = []
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        plan = self._add_action("Plan works…", lambda: self._open_dialog("pavemr:plan"))
+        plan.setIcon(about.icon())
+        self.iface.addToolBarIcon(plan)
+        self._add_action("Open sample town", self.open_sample_town)
+        self._add_action("Set up engine…", lambda: self._open_dialog("pavemr:setup"))
+        if not (chosen_python() or private_environment()):
+            self._offer_setup()
+
+    def unload(self) -> None:
+        for action in self.actions:
+            self.iface.removePluginMenu(MENU, action)
+            self.iface.removeToolBarIcon(action)
+            action.deleteLater()
+        self.actions.clear()
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+            self.provider = None
+
+    def open_sample_town(self) -> None:
+        try:
+            layer = sample_town(QgsProject.instance())
+        except OSError as error:
+            message = f"Cannot open the sample town ({error}): install the plugin's zip again."
+            self.iface.messageBar().pushCritical("PaveMR", message)
+            return
+        self.iface.setActiveLayer(layer)
+        self.iface.zoomToActiveLayer()
+
+    def _add_action(self, text: str, act: Callable[[], None]) -> QAction:
+        action = QAction(text, self.iface.mainWindow())
+        action.triggered.connect(lambda: act())
+        self.iface.addPluginToMenu(MENU, action)
+        self.actions.append(action)
+        return action
+
+    def _open_dialog(self, algorithm: str) -> None:
+        import processing
+
+        processing.execAlgorithmDialog(algorithm)
+
+    def _offer_setup(self) -> None:
+        bar = self.iface.messageBar()
+        notice = bar.createMessage("PaveMR", "Set up the engine once before the first plan.")
+        button = QPushButton("Set up engine…", notice)
+        button.clicked.connect(lambda: bar.popWidget(notice))
+        button.clicked.connect(self.actions[-1].trigger)
+        notice.layout().addWidget(button)
+        bar.pushWidget(notice, Qgis.MessageLevel.Info, 0)

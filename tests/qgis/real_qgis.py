@@ -1,0 +1,81 @@
+"""Starts real QGIS on a profile of its own."""
+
+import json
+import os
+import shutil
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tests.running import SYSTEM_PYTHON
+
+HERE = Path(__file__).parent
+# Debian's qgis_process is a wrapper that passes a flag which the program rejects.
+QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+
+
+@dataclass(frozen=True)
+class Qgis:
+    config: Path
+    variables: dict = field(default_factory=dict)
+
+    @property
+    def profile(self):
+        return self.config / "profiles" / "default"
+
+    def with_variables(self, **variables):
+        return Qgis(self.config, {**self.variables, **variables})
+
+    def install(self, plugin_zip):
+        shutil.unpack_archive(plugin_zip, self.profile / "python" / "plugins")
+        enabled = self.start(QGIS_PROCESS, "plugins", "enable", "pavemr")
+        assert enabled.returncode == 0, enabled.stderr
+        return self
+
+    def start(self, *command):
+        # An activated virtual environment breaks QGIS' Python.
+        left_out = ("PAVEMR_PYTHON", "PYTHONPATH", "VIRTUAL_ENV", "QGIS_PLUGINPATH")
+        environment = {key: value for key, value in os.environ.items() if key not in left_out}
+        environment |= {"PATH": "/usr/bin:/bin", "QT_QPA_PLATFORM": "offscreen"}
+        environment |= {"QGIS_CUSTOM_CONFIG_PATH": str(self.config), "LC_ALL": "C.UTF-8"}
+        environment |= {key: str(value) for key, value in self.variables.items()}
+        return subprocess.run(
+            list(map(str, command)), env=environment, capture_output=True, text=True, timeout=900
+        )
+
+    def attempt(self, algorithm, *flags, **parameters):
+        values = (f"{name}={value}" for name, value in parameters.items())
+        return self.start(QGIS_PROCESS, "run", algorithm, *flags, "--", *values)
+
+    def run(self, algorithm, **parameters):
+        """The results of qgis_process, with its messages under `log`."""
+        done = self.attempt(algorithm, "--json", **parameters)
+        assert done.returncode == 0, done.stdout + done.stderr
+        answer = json.loads(done.stdout)
+        return {**answer["results"], "log": json.dumps(answer["log"], ensure_ascii=False)}
+
+    def refusal(self, algorithm, **parameters):
+        """The error of a run that must fail."""
+        done = self.attempt(algorithm, **parameters)
+        assert done.returncode != 0, done.stdout
+        assert "Traceback" not in done.stdout + done.stderr
+        return done.stderr
+
+    def scene(self, name, *arguments):
+        """What a function of inside/scenes.py returns when it runs in PyQGIS."""
+        done = self.start(SYSTEM_PYTHON, "-B", HERE / "inside" / "scenes.py", name, *arguments)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return json.loads(done.stdout.splitlines()[-1])
+
+    def desktop(self, folder):
+        """What inside/desktop.py sees in the desktop program. Its pictures go to `folder`."""
+        settings = self.profile / "QGIS" / "QGIS3.ini"
+        settings.parent.mkdir(parents=True, exist_ok=True)
+        with settings.open("a") as file:
+            file.write("\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")
+        shown = self.with_variables(QT_QPA_PLATFORM="xcb", SCENE_FOLDER=folder)
+        screen = ["xvfb-run", "-a", "-s", "-screen 0 1500x950x24"]
+        program = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", self.config]
+        done = shown.start(*screen, *program, "--code", HERE / "inside" / "desktop.py")
+        assert (folder / "seen.json").exists(), done.stdout + done.stderr
+        return json.loads((folder / "seen.json").read_text())
