@@ -1,0 +1,262 @@
+"""From a network, its tables and the options to a `Problem`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.model import (
+    INDICATORS,
+    TOLERANCE,
+    Floats,
+    InputError,
+    Ints,
+    Problem,
+    Risk,
+    ScenarioTree,
+    check_size,
+    short_money,
+)
+from pavemr_gis.model.problem import CurveRule
+
+from . import budgets, costs, history, rules
+from .config import Request, gather
+from .curves import make_steps
+from .data import PROBLEM_COLUMNS, Network, PlanningData
+from .options import InputOptions, Source
+from .roads import Roads
+from .schema import TABLES
+from .settings import NONE, Settings, given_in
+from .sources import read_network, read_table
+from .table import Table
+from .treatments import complete, make_catalogue
+from .triggers import make_triggers, not_suited
+from .wording import Findings, some
+
+CONDITIONS = [f"q_{name}" for name in INDICATORS]
+# Stands in for the budget, per square metre a year, where a job needs none.
+PLACEHOLDER_BUDGET = 2.0
+
+
+def load(
+    source: Source, options: InputOptions | None = None, *, need_budget: bool = True
+) -> PlanningData:
+    """Read a network and all that bears on its plan.
+
+    Options come before the config file, that before the source's tables, and those before the
+    defaults. Without `need_budget`, a missing budget gives a placeholder and no error.
+    """
+    return Loader(source, options or {}, need_budget).data()
+
+
+class Loader:
+    """Reads and checks the inputs that the parts of a `Problem` share."""
+
+    def __init__(self, source: Source, options: InputOptions, need_budget: bool) -> None:
+        self.findings = Findings()
+        request = gather(options)
+        asked = budgets.read_budget_options(request)
+        self.network = read_network(source, request.options)
+        frames = _frames(self.network, request)
+        self.settings, in_file = _settings(self.network, request, frames)
+        scale = self.settings.values["condition_scale"]
+        self.tables = {
+            name: Table(name, *frames[name], scale) if name in frames else Table(name)
+            for name in TABLES
+        }
+        for table in self.tables.values():
+            table.report_other_columns(self.findings)
+        self.roads = Roads(self.network, self.settings, self.findings)
+        persistence = self.settings["cut_persistence"]
+        stored = self._stored_tree(asked, need_budget)
+        new = persistence != in_file["cut_persistence"] and len(self.tables["budgets"]) > 0
+        self.tree = tree = budgets.make_tree(asked, stored, persistence, new)
+        check_size(sections=len(self.roads), years=tree.n_years, scenarios=tree.n_scenarios)
+        if self.settings.values["price_year"] == NONE:
+            self.settings.values["price_year"] = str(tree.first_year)
+        self._read_catalogue()
+
+    def _stored_tree(self, asked: budgets.BudgetOptions, need_budget: bool) -> ScenarioTree:
+        """The tree of the `budgets` table, or a certain one for the options to shape."""
+        if len(self.tables["budgets"]):
+            return budgets.read_tree(self.tables["budgets"])
+        if asked.amounts is None and need_budget:
+            raise InputError(
+                f"{self.network.source} has no budgets table, and no budget is given. "
+                "Give one, as --budget 2.5M --years 3."
+            )
+        amount = float(f"{PLACEHOLDER_BUDGET * self.roads['area_m2'].sum():.2g}")
+        if asked.amounts is None:
+            wrong = "No budget is given."
+            done = f"{short_money(amount)} a year stands in for it. Give yours before planning."
+            self.findings.problem("no_budget", wrong, done)
+        years = asked.years or max(budgets.DEFAULT_YEARS, len(asked.chances or ()))
+        first = asked.start_year or history.default_start(self.roads, self.findings)
+        return ScenarioTree.certain(first, [amount] * years)
+
+    def _read_catalogue(self) -> None:
+        given, builtin = self.tables["treatments"], self.settings.values["builtin_treatments"]
+        self.unpriced = given.blank("unit_cost").any() or not len(given)
+        self.tables["treatments"] = treatments = complete(given, builtin, self.findings)
+        self.settings.values["builtin_treatments"] = "false"
+        self.catalogue = make_catalogue(treatments)
+        costs.drop_unedited(self.tables["section_costs"])
+        costs.drop_unedited(self.tables["section_values"])
+        unit_costs = self.tables["unit_costs"]
+        self.derived = costs.derive(treatments, unit_costs, self.catalogue, self.roads)
+
+    def data(self) -> PlanningData:
+        waiting = history.years_to_age(self.roads, self.tree.first_year)
+        problem = self._problem(int(waiting.max()))
+        self._note_assumptions(waiting)
+        sections = self.network.sections
+        if waiting.any():
+            problem = history.age(problem, waiting, self.roads["surveyed"])
+            sections = self._aged_sections(problem, waiting > 0)
+        stored = {name: table.frame for name, table in self.tables.items() if len(table)}
+        stored |= {"budgets": budgets.budget_table(self.tree), "settings": self.settings.table()}
+        problems = pd.DataFrame(self.findings.problems, columns=list(PROBLEM_COLUMNS))
+        network = replace(
+            self.network,
+            sections=sections,
+            tables=stored | {"deterioration": self.curves},
+            problems=pd.concat([self.network.problems, problems], ignore_index=True),
+            notes=(*self.network.notes, *self.findings.notes),
+            scale=self.settings.values["condition_scale"],
+        )
+        return PlanningData(problem, network)
+
+    def _problem(self, longest_wait: int) -> Problem:
+        """The problem with its conditions as surveyed."""
+        roads, tables, settings, catalogue = self.roads, self.tables, self.settings, self.catalogue
+        years, treatments = self.tree.years, tables["treatments"]
+        condition = np.column_stack([roads[column] for column in CONDITIONS])
+        past = history.read_past_works(tables["past_works"], catalogue, roads, years[0], condition)
+        untreated_age = roads.parameter("untreated_age", 0).astype(np.int64)
+        oldest = max(past.years_ago.max(initial=0), untreated_age.max() + longest_wait)
+        family, steps, self.curves = make_steps(
+            tables["deterioration"], treatments, roads, len(years) + oldest, self.findings
+        )
+        money = costs.make_costs(
+            self.derived, tables["section_costs"], tables["section_values"], catalogue, roads, years
+        )
+        low, high = make_triggers(treatments, tables["triggers"], catalogue, roads)
+        unsuited = not_suited(treatments, roads)
+        floor, stop_gap_below = rules.make_floors(tables["floors"], roads, years)
+        return Problem(
+            section_ids=roads.ids,
+            tree=self.tree,
+            catalogue=catalogue,
+            condition=condition,
+            area=roads["area_m2"],
+            family=family,
+            wear=roads.parameter("wear", 1.0),
+            untreated_age=untreated_age,
+            steps=steps,
+            **vars(money),
+            critical_overall=_critical_overall(roads),
+            trigger_low=low,
+            trigger_high=high,
+            forbidden=rules.make_forbidden(
+                tables["forbidden_works"], unsuited, catalogue, roads, years
+            ),
+            committed=rules.make_committed(tables["commitments"], catalogue, roads, years),
+            floor=floor,
+            stop_gap_below=stop_gap_below,
+            weights=_weights(settings, self.findings),
+            overall_constant=settings["overall_constant"],
+            change_cost=settings["change_cost"],
+            baseline_weight=settings["baseline_weight"],
+            discount_rate=settings["discount_rate"],
+            technical_constraints=settings.values["technical_constraints"] == "true",
+            curve_rule=cast(CurveRule, settings.values["curve_rule"]),
+            past_works=past,
+            rules=(
+                *rules.spend_rules(tables["spend_limits"], catalogue, roads, years),
+                *rules.target_rules(tables["targets"], roads, years),
+            ),
+            risk=Risk(settings["risk_weight"], settings["risk_tail"]),
+        )
+
+    def _note_assumptions(self, waiting: Ints) -> None:
+        notes, settings = self.findings.notes, self.settings
+        if self.unpriced and not len(self.tables["section_costs"]):
+            currency = settings.values["currency"]
+            notes.append(
+                "Built-in prices are used where you gave none. They are rough US figures"
+                + ("" if currency.upper() in ("USD", "$", "US$") else f", not in {currency}")
+                + ": `pavemr init` writes them out for you to replace."
+            )
+        if "discount_rate" not in settings.given:
+            notes.append(f"Costs are discounted by {settings['discount_rate']:.0%} a year.")
+        if waiting.any():
+            span = " to ".join(map(str, dict.fromkeys([waiting[waiting > 0].min(), waiting.max()])))
+            notes.append(
+                f"{np.count_nonzero(waiting):,} sections were aged by {span} "
+                f"year{'' if span == '1' else 's'}, to the start of {self.tree.first_year}."
+            )
+
+    def _aged_sections(self, problem: Problem, aged: np.ndarray) -> pd.DataFrame:
+        """The sections as they stand at the plan's start, marked so that they age only once."""
+        sections, rows = self.network.sections.copy(), self.roads.rows[aged]
+        changes = dict(zip(CONDITIONS, problem.condition[aged].T, strict=True))
+        changes |= {"untreated_age": problem.untreated_age[aged]}
+        changes |= {"aged_to": np.full(len(rows), self.tree.first_year)}
+        for column, values in changes.items():
+            if column in CONDITIONS:
+                every = sections[column].to_numpy(dtype=float, copy=True)
+            else:
+                every = self.roads.parameters.numbers(column).copy()
+            every[rows] = values
+            sections[column] = every if column in CONDITIONS else pd.array(every, dtype="Int64")
+        return sections
+
+
+def _frames(network: Network, request: Request) -> dict[str, tuple[pd.DataFrame, str]]:
+    """Each table's rows and their origin. A table that is given apart replaces the file's."""
+    frames = {name: (rows, network.source) for name, rows in network.tables.items()}
+    for name, (source, origin) in request.tables.items():
+        if isinstance(source, pd.DataFrame):
+            frames[name] = source, origin
+        else:
+            frames[name] = read_table(source, name, request.options["settings"]), Path(source).name
+    return frames
+
+
+def _settings(
+    network: Network, request: Request, frames: dict[str, tuple[pd.DataFrame, str]]
+) -> tuple[Settings, Settings]:
+    """The settings in force, and those of the source file alone."""
+    in_file = dict(given_in(Table("settings", network.tables.get("settings"), network.source)))
+    given = dict(in_file)
+    if "treatments" in request.tables:  # The file's word was on its own catalogue.
+        given.pop("builtin_treatments", None)
+    if "settings" in request.tables:
+        given |= given_in(Table("settings", *frames["settings"]))
+    persistence = {key: in_file[key] for key in in_file.keys() & {"cut_persistence"}}
+    return Settings({**given, **request.settings}, network.scale), Settings(persistence)
+
+
+def _weights(settings: Settings, findings: Findings) -> Floats:
+    best = sum(settings.weights) + settings["overall_constant"]
+    if best > 1 + TOLERANCE:
+        raise InputError(
+            f"The settings weight_structure, weight_thermal, weight_skid and weight_roughness "
+            f"({some(settings.weights)}) and overall_constant sum to {best:g}, so overall "
+            "condition could pass 1. Change them so that they sum to 1 at most."
+        )
+    if best < 0.9:
+        findings.notes.append(f"With these weights, a new road's overall condition is {best:g}.")
+    return np.array(settings.weights)
+
+
+def _critical_overall(roads: Roads) -> Floats:
+    critical = roads.parameter("critical_overall")
+    for section in np.flatnonzero((critical <= 0) | (critical >= 1))[:1]:
+        raise InputError(
+            f"critical_overall is {critical[section]:g} for section {roads.ids[section]}. "
+            "It must be above 0 and below 1."
+        )
+    return critical

@@ -1,0 +1,180 @@
+"""The keys of the `settings` table, with their defaults. docs/defaults.md gives the sources."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pavemr_gis.model import INDICATORS, InputError
+
+from .amounts import read_money, read_number, read_rate, read_share, read_switch, read_whole
+from .scales import POOR, scale
+from .table import Table, as_text, position, read_condition
+from .wording import about, suggestion
+
+FORMAT_VERSION = 1
+NONE = "none"
+# How the source file is read. They are not stored, as the stored file is a GeoPackage.
+READING = ("encoding", "decimal_mark", "io_engine")
+
+
+@dataclass(frozen=True)
+class Setting:
+    default: str
+    kind: str | tuple[str, ...]
+    """The name of its reader, or the words to choose from."""
+    description: str
+
+
+SETTINGS = {
+    "weight_structure": Setting("0.35", "share", "Weight of structure in overall condition"),
+    "weight_thermal": Setting("0.1", "share", "Weight of surface cracking in overall condition"),
+    "weight_skid": Setting("0.1", "share", "Weight of skid resistance in overall condition"),
+    "weight_roughness": Setting("0.45", "share", "Weight of ride in overall condition"),
+    "overall_constant": Setting("0", "number", "Added to overall condition"),
+    "change_cost": Setting("1000", "money", "Cost of each departure from the announced plan"),
+    "baseline_weight": Setting("1", "size", "Extra weight on the announced plan's cost"),
+    "discount_rate": Setting("0.04", "rate", "Yearly discount on costs, not on budgets"),
+    "inflation": Setting("0", "rate", "Yearly rise in prices"),
+    "traffic_growth": Setting("0", "rate", "Yearly rise in traffic"),
+    "price_year": Setting(NONE, "year", "The year of the prices and traffic counts"),
+    "technical_constraints": Setting("true", "switch", "Whether the treatments' triggers apply"),
+    "curve_rule": Setting("smallest", ("smallest", "latest"), "Which earlier work sets the wear"),
+    "builtin_treatments": Setting(
+        "auto", ("auto", "true", "false"), "Whether treatments 1 to 8 fill gaps in the catalogue"
+    ),
+    "critical_overall": Setting("0.5", "condition", "Below this, vehicle costs rise faster"),
+    "min_overall": Setting("0.5", "condition", "Least overall condition for preventive work"),
+    "max_overall": Setting("0.35", "condition", "Greatest overall condition for reconstruction"),
+    "min_structure": Setting("0.6", "condition", "Least structure for a seal"),
+    "max_thermal": Setting("0.8", "condition", "Greatest thermal condition for treatment 3"),
+    "max_skid": Setting("0.75", "condition", "Greatest skid condition for treatment 4"),
+    "max_roughness": Setting("0.8", "condition", "Greatest ride condition for treatment 5"),
+    "stop_gap_below": Setting(NONE, "condition", "A section below this must get some work"),
+    "poor_below": Setting(str(POOR), "condition", "Overall condition below this is poor"),
+    "risk_weight": Setting("0", "share", "Share of the objective put on the dearest scenarios"),
+    "risk_tail": Setting("0.1", "share", "Probability that counts as dearest; 0 is the worst"),
+    "cut_persistence": Setting("0", "share", "With --cut: the chance that a cut carries on"),
+    "heavy_traffic_aadt": Setting(
+        "20000", "size", "From this traffic, heavy_traffic_factor applies"
+    ),
+    "asset_value_per_m2": Setting("160", "size", "Worth of a square metre of new pavement"),
+    "car_cost_per_km": Setting("0.15", "size", "Fuel, tyres and repairs on a smooth road"),
+    "truck_cost_per_km": Setting("0.55", "size", "The same for a truck"),
+    "vehicle_cost_rise_critical": Setting("0.025", "size", "Rise in those at critical_overall"),
+    "vehicle_cost_rise_worst": Setting("0.2", "size", "Rise in those at the worst condition"),
+    "car_delay_per_hour": Setting("37.2", "size", "Cost of delaying a car"),
+    "truck_delay_per_hour": Setting("52.75", "size", "Cost of delaying a truck"),
+    "crash_cost_per_km": Setting("0", "size", "Extra crash cost of a vehicle-km at the worst skid"),
+    "currency": Setting("USD", "text", "Shown beside money; it converts nothing"),
+    "units": Setting("metric", ("metric", "us"), "Units in which lengths and areas are shown"),
+    "condition_scale": Setting("index", "scale", "Scale on which condition is shown"),
+    "format_version": Setting(str(FORMAT_VERSION), "version", "Written by PaveMR; leave as it is"),
+}
+
+Given = Mapping[str, tuple[object, str]]
+"""Each key's value, and where it was given."""
+
+
+class Settings:
+    """Every setting in force, as checked text."""
+
+    def __init__(self, given: Given, survey_scale: str = "index") -> None:
+        self.values = {key: setting.default for key, setting in SETTINGS.items()}
+        self.values["condition_scale"] = survey_scale
+        self.given = set(given)
+        # The scale comes first, since conditions may be typed on it.
+        for key in sorted(given, key=lambda key: key != "condition_scale"):
+            value, place = given[key]
+            with about(place):
+                if key not in SETTINGS and key not in READING:
+                    raise InputError(f"there is no setting '{key}'. {suggestion(key, SETTINGS)}")
+            if key in SETTINGS:
+                with about(f"{place}, {key}"):
+                    self.values[key] = self._read(SETTINGS[key], str(as_text(value)))
+
+    def __getitem__(self, key: str) -> float:
+        return float(self.values[key])
+
+    def optional(self, key: str) -> float | None:
+        return None if self.values[key] == NONE else self[key]
+
+    @property
+    def weights(self) -> list[float]:
+        return [self[f"weight_{indicator}"] for indicator in INDICATORS]
+
+    def table(self) -> pd.DataFrame:
+        rows = [(key, value, SETTINGS[key].description) for key, value in self.values.items()]
+        return pd.DataFrame(rows, columns=["key", "value", "description"], dtype="string")
+
+    def _read(self, setting: Setting, text: str) -> str:
+        if setting.default == NONE and text.lower() in (NONE, "off"):
+            return NONE
+        if isinstance(setting.kind, tuple):
+            return setting.kind[position(_SYNONYMS.get(text.lower(), text), setting.kind, "choice")]
+        if setting.kind == "condition":
+            return str(as_text(read_condition(text, scale(self.values["condition_scale"]))))
+        return str(as_text(_READERS[setting.kind](text)))
+
+
+def setting_key(name: object) -> str:
+    return "_".join(str(name).casefold().replace("-", " ").split())
+
+
+def given_in(table: Table) -> Given:
+    """The settings of a table. A row without a value leaves the default."""
+    given: dict[str, tuple[object, str]] = {}
+    for row, cells in table.records():
+        key = setting_key(cells["key"])
+        if key in given and given[key][0] != cells.get("value"):
+            raise InputError(f"{table.place(row)}: {key} is set twice. Keep one row.")
+        if "value" in cells:
+            given[key] = cells["value"], table.place(row)
+    if "format_version" in given:
+        with about(table.origin):
+            _read_version(str(given["format_version"][0]))
+    return given
+
+
+def _read_version(text: str) -> int:
+    if read_number(text) > FORMAT_VERSION:
+        raise InputError(
+            f"it was written by a newer PaveMR, in format version {text}, and this one reads up "
+            f"to version {FORMAT_VERSION}. Update PaveMR."
+        )
+    return FORMAT_VERSION
+
+
+def _read_yearly_rate(text: str) -> float:
+    rate = read_rate(text)
+    if not -0.5 <= rate < 1:
+        raise InputError(f"'{text}' is not a yearly rate. For 4% a year, write 0.04 or 4%.")
+    return rate
+
+
+def _read_size(text: str) -> float:
+    if (size := read_rate(text)) < 0:
+        raise InputError(f"'{text}' is negative. Give zero or more.")
+    return size
+
+
+def read_year(value: object) -> int:
+    if not 1900 <= (year := read_whole(value)) <= 2200:
+        raise InputError(f"'{value}' is not a calendar year. Write it in full, as 2027.")
+    return year
+
+
+_SYNONYMS = {"yes": "true", "on": "true", "1": "true", "no": "false", "off": "false", "0": "false"}
+_SYNONYMS |= {"imperial": "us", "si": "metric"}
+_READERS: dict[str, Callable[[str], object]] = {
+    "number": read_number,
+    "size": _read_size,
+    "money": read_money,
+    "share": read_share,
+    "rate": _read_yearly_rate,
+    "year": read_year,
+    "switch": read_switch,
+    "text": str,
+    "scale": lambda text: scale(text).key,
+    "version": _read_version,
+}
