@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api.planning import plan as plan
-    from .api.stored_plan import read_plan as read_plan
     from .api.result import PlanResult as PlanResult
+    from .api.stored_plan import read_plan as read_plan
     from .model import InputError as InputError
     from .model import NoPlanError as NoPlanError
     from .model import PaveMRError as PaveMRError

@@ -12,7 +12,7 @@ _INFINITY = 7.0  # Stands for a limit that is not set.
 
 
 def fingerprint(problem: Problem) -> dict[str, float]:
-    """A weighted sum of each part's numbers. Unlike a hash, it survives another machine's rounding."""
+    """A weighted sum of each part. Unlike a hash, it survives another machine's rounding."""
     sums = {}
     for part in fields(problem):
         if part.name != "section_ids":
