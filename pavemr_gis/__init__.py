@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api.check import CheckResult as CheckResult
+    from .api.check import check as check
     from .api.planning import plan as plan
     from .api.result import PlanResult as PlanResult
     from .api.stored_plan import read_plan as read_plan
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "CheckResult": "api.check",
+    "check": "api.check",
     "InputError": "model",
     "NoPlanError": "model",
     "PaveMRError": "model",

@@ -1,7 +1,8 @@
 """The column and table names that are PaveMR's, and how the user's own keep clear of them."""
 
-from collections.abc import Iterable
+from collections.abc import Container
 
+from pavemr_gis.inputs.schema import SECTION_PARAMETERS, TABLES
 from pavemr_gis.model import INDICATORS
 
 Q_COLUMNS = tuple(f"q_{indicator}" for indicator in INDICATORS)
@@ -10,30 +11,26 @@ NETWORK_COLUMNS = (
     *("lanes", "aadt", "truck_share", "family", "road_class", "district", "parent_id"),
 )
 # Numbers that pass from the source's sections to the planning tables' reader.
-PLANNING_COLUMNS = (
-    *("wear", "critical_overall", "min_overall", "max_overall", "min_structure"),
-    *("max_thermal", "max_skid", "max_roughness"),
+PLANNING_COLUMNS = tuple(SECTION_PARAMETERS)
+# Written on the `sections` of a plan or a check, and dropped when that layer is read again.
+RESULT_COLUMNS = (
+    *("q_overall", "condition", "first_year", "first_treatment"),
+    *("data_status", "data_problems"),
 )
-# Written on a plan's `sections`, and dropped when that layer is read again.
-RESULT_COLUMNS = ("q_overall",)
 # Written on other layers that carry the user's own columns.
 OTHER_COLUMNS = (
-    *("fid", "geom", "geometry", "scenario", "year", "treatment", "treatment_name"),
-    *("agency_cost", "delay_cost", "vehicle_cost", "crash_cost", "probability"),
+    *("fid", "geom", "geometry", "section_fid", "scenario", "probability", "year", "treatment"),
+    *("treatment_name", "announced_treatment", "change"),
+    *("agency_cost", "delay_cost", "vehicle_cost", "crash_cost", "value_lost"),
 )
 RESERVED = frozenset((*NETWORK_COLUMNS, *PLANNING_COLUMNS, *RESULT_COLUMNS, *OTHER_COLUMNS))
 OWN_PREFIX = "source_"
 
-PLANNING_TABLES = frozenset(
-    (
-        *("budgets", "treatments", "deterioration", "section_costs", "section_values"),
-        *("settings", "commitments"),
-    )
-)
+PLANNING_TABLES = frozenset(TABLES)
 OUTPUT_TABLES = frozenset(("plan", "works", "problems", "summary", "layer_styles", "qgis_projects"))
 
 
-def free_name(name: str, taken: Iterable[str]) -> str:
+def free_name(name: str, taken: Container[str]) -> str:
     """`name`, numbered if need be. GeoPackages ignore case, so `taken` is in lower case."""
     candidate, count = name, 1
     while candidate.lower() in taken:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import INDICATORS, Flags, Floats, InputError
 
 from .cells import by_distinct
 from .columns import Q_COLUMNS
 from .fields import is_stored
-from .findings import Findings, flag, some
+from .findings import Findings, flag
 from .identity import Sections
 from .joins import Aligned
 from .readings import Readings, column_numbers, faults
@@ -35,6 +36,8 @@ class Condition:
     """(section, indicator); NaN where not planned."""
     planned: Flags
     surveyed: Floats
+    renewed: Flags
+    """Where a new reading replaces the condition that PaveMR stored."""
     scale: str | None
     """Of the main measure; None where the indicators were given."""
 
@@ -74,9 +77,9 @@ def condition(
     log.each("excluded", sections.ids[excluded], "Its column planned is switched off.", skipped)
     q[~planned] = np.nan
     unchanged = (q == given).all(axis=1)
-    return Condition(
-        q, planned, _surveyed(tables, unchanged), _scale(tables, measures, unchanged[planned].all())
-    )
+    renewed = planned & ~unchanged & stored
+    scale = None if unchanged[planned].all() else _scale(tables, measures)
+    return Condition(q, planned, _surveyed(tables, unchanged), renewed, scale)
 
 
 def _measures(tables: list[Aligned], size: int) -> tuple[dict[str, Floats], dict[str, str]]:
@@ -142,7 +145,7 @@ def _complete(q: Floats, ids: np.ndarray, log: Findings) -> Floats:
         if known[:, k].any():
             log.each("inferred_indicator", ids[gaps[:, k]], f"It has no {Q_COLUMNS[k]}.", action)
         else:
-            log.general("inferred_indicator", f"No section has {Q_COLUMNS[k]}.", action)
+            log.problem("inferred_indicator", f"No section has {Q_COLUMNS[k]}.", action)
     return np.where(gaps, mean[:, None], q)
 
 
@@ -165,8 +168,8 @@ def _surveyed(tables: list[Aligned], unchanged: Flags) -> Floats:
     return first_known(*years)
 
 
-def _scale(tables: list[Aligned], measures: dict[str, Floats], unused: bool) -> str | None:
-    if unused or not measures:
+def _scale(tables: list[Aligned], measures: dict[str, Floats]) -> str | None:
+    if not measures:
         return None
     role = next(iter(measures))
     return next(t.readings.scales[role].key for t in tables if role in t.readings.scales)

@@ -1,18 +1,18 @@
 """Which column of which table plays each role: as the user said, or by its name."""
 
-import difflib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from pavemr_gis.inputs.wording import nearest, some
 from pavemr_gis.model import InputError
 
 from .cells import texts
 from .columns import NETWORK_COLUMNS, OWN_PREFIX, Q_COLUMNS
-from .findings import Findings, flag, some
+from .findings import Findings, flag
+from .grades import grade_value
 from .roles import KEYS, MEASURES, RATINGS, RIDE, ROLES, Role
 from .table import SHAPEFILE_NAME_LENGTH, Table, squash, unnamed_column
-from .grades import grade_value
 
 _STORED = {
     "id": ("section_id", None),
@@ -80,8 +80,9 @@ def _named(role: str, text: str, tables: Sequence[Table]) -> list[Field]:
     ]
     if not found:
         raise InputError(missing_column(column, tables, flag("field", f"{role}={text}")))
-    if role not in KEYS:
+    if role == "surveyed" or role not in KEYS:
         found = [pair for pair in found if pair[1] == column] or found
+    if role not in KEYS:
         found = [pair for pair in found if pair[0] is not tables[0]] or found
     return [
         Field(role, table, name, unit or _unit_in_name(ROLES[role], name), "user")
@@ -91,11 +92,12 @@ def _named(role: str, text: str, tables: Sequence[Table]) -> list[Field]:
 
 def missing_column(column: str, tables: Sequence[Table], asked_by: str) -> str:
     columns = list(dict.fromkeys(name for table in tables for name in table.columns))
-    lowered = {name.lower(): name for name in columns}
-    close = difflib.get_close_matches(column.lower(), lowered, n=1)
-    hint = f"Did you mean {lowered[close[0]]}? " if close else ""
+    hint = f"Did you mean {close}? " if (close := nearest(column, columns)) else ""
     files = " or ".join(table.name for table in tables)
-    return f"{asked_by}: there is no column '{column}' in {files}. {hint}The columns are {some(columns, 60)}."
+    return (
+        f"{asked_by}: there is no column '{column}' in {files}. {hint}"
+        f"The columns are {some(columns, 60)}."
+    )
 
 
 def _unit(role: str, unit: str, text: str) -> str:
@@ -172,9 +174,9 @@ def _is_settled(field: Field, fields: list[Field], sections: Table) -> bool:
     """Whether the role is taken, or the column has been given another."""
     for other in fields:
         same_table = other.table is field.table
-        if same_table and other.column == field.column and "route" not in (other.role, field.role):
-            if (other.role, field.role) != ("id", "name"):
-                return True
+        may_share = "route" in (other.role, field.role) or field.role == "name"
+        if same_table and other.column == field.column and not may_share:
+            return True
         if other.role == field.role:
             elsewhere = other.origin == "user" or field.table is sections
             if same_table or (elsewhere and field.role not in KEYS):

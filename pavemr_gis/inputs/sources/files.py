@@ -1,9 +1,11 @@
 """Finds the file and the layer that the user means, and hands it to the right reader."""
 
+import re
+import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,17 +13,18 @@ from pathlib import Path
 import pandas as pd
 
 from pavemr_gis.inputs.options import Source
+from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import InputError
 
 from . import delimited, vector, workbook
 from .cells import UnclearNumberError, is_number, numbers, texts
 from .columns import OUTPUT_TABLES, PLANNING_TABLES
-from .findings import some
 from .geopackage import read_plain_table
 from .table import FileOptions, Table
 
 _MAPS = (".gpkg", ".shp", ".gdb", ".geojson", ".json", ".fgb")
 _CODE_COLUMNS = ("section_id", "treatment")
+_URL_MARKS = re.compile("[!;]")  # pyogrio cuts a path at these.
 _SHAPEFILE_PARTS = (".shx", ".prj", ".cpg")
 
 
@@ -101,16 +104,22 @@ def open_file(
     path, named = _split(str(source))
     layer = layer or named
     try:
-        if path.suffix.lower() == ".zip":
-            with tempfile.TemporaryDirectory(prefix="pavemr-") as folder:
-                _unpack(path, Path(folder))
-                member, layer = _member(Path(folder), path.name, layer)
-                yield DataFile(member, path.name, options), layer
-        elif path.is_dir() and path.suffix.lower() != ".gdb":
-            member, layer = _member(path, str(path), layer)
-            yield DataFile(member, member.name, options), layer
-        else:
-            yield DataFile(path, path.name, options), layer
+        with ExitStack() as stack:
+
+            def scratch() -> Path:
+                return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pavemr-")))
+
+            file = path
+            if path.suffix.lower() == ".zip":
+                _unpack(path, folder := scratch())
+                file, layer = _member(folder, path.name, layer)
+            elif path.is_dir() and path.suffix.lower() != ".gdb":
+                file, layer = _member(path, str(path), layer)
+            name = path.name if path.is_file() else file.name
+            by_gdal = file.suffix.lower() not in (*delimited.SUFFIXES, *workbook.SUFFIXES)
+            if by_gdal and _URL_MARKS.search(str(file)):
+                file = _plain_copy(file, scratch())
+            yield DataFile(file, name, options), layer
     except OSError as error:
         raise InputError(
             f"{path} cannot be opened: {error.strerror or error}. Close any program that holds "
@@ -126,6 +135,16 @@ def _split(text: str) -> tuple[Path, str | None]:
             is_part = path.suffix.lower() in _SHAPEFILE_PARTS and path.with_suffix(".shp").exists()
             return path.with_suffix(".shp") if is_part else path, layer or None
     raise InputError(f"{text} does not exist. Check the file's name and folder.")
+
+
+def _plain_copy(path: Path, folder: Path) -> Path:
+    """A copy of a file and its companions, under a name that pyogrio can open."""
+    stem = _URL_MARKS.sub("_", path.stem)
+    for part in path.parent.iterdir():
+        if part.stem == path.stem and (part == path or path.suffix.lower() in (".shp", ".gpkg")):
+            copy = shutil.copytree if part.is_dir() else shutil.copyfile
+            copy(part, folder / (stem + part.suffix))
+    return folder / (stem + path.suffix)
 
 
 def _unpack(path: Path, folder: Path) -> None:

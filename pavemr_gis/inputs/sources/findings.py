@@ -1,25 +1,17 @@
-"""What was recognised, assumed and found wrong while reading."""
+"""What was recognised, assumed and found wrong while reading the sections."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 
 import pandas as pd
 
+from pavemr_gis.inputs import wording
 from pavemr_gis.inputs.data import PROBLEM_COLUMNS
 
 
-@dataclass
-class Findings:
-    notes: list[str] = field(default_factory=list)
-    _rows: list[tuple[str | None, str, str, str]] = field(default_factory=list)
-
+class Findings(wording.Findings):
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
-
-    def general(self, kind: str, problem: str, action: str) -> None:
-        """A problem that is no one section's."""
-        self._rows.append((None, kind, problem, action))
 
     def each(
         self,
@@ -34,17 +26,18 @@ class Findings:
             [words] * len(sections) if isinstance(words, str) else words
             for words in (problem, action)
         )
-        self._rows.extend(zip(sections, [kind] * len(sections), problems, actions, strict=True))
+        self.problems += zip(sections, [kind] * len(sections), problems, actions, strict=True)
 
-    def problems(self) -> pd.DataFrame:
-        return pd.DataFrame(self._rows, columns=list(PROBLEM_COLUMNS))
+    def table(self) -> pd.DataFrame:
+        """The problems, with the reasons for skipping sections first and the defaults last."""
+        frame = pd.DataFrame(self.problems, columns=list(PROBLEM_COLUMNS))
+        rank = {kind: _rank(kind) for kind in frame["kind"].unique()}
+        order = frame["kind"].map(rank).argsort(kind="stable")
+        return frame.iloc[order].reset_index(drop=True)
 
 
-def some(values: Iterable[object], most: int = 5) -> str:
-    """The first few of a list, for a message."""
-    words = [str(value) for value in values]
-    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + rest
+def _rank(kind: str) -> int:
+    return 0 if kind in ("no_condition", "excluded") else 2 if kind.startswith("default_") else 1
 
 
 def count(number: int, noun: str) -> str:

@@ -11,7 +11,7 @@ from pavemr_gis.model import InputError
 _CHUNK = 20_000
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
@@ -23,13 +23,13 @@ def read_plain_table(path: Path, name: str, table: str) -> pd.DataFrame:
     """Every column but the feature id."""
     try:
         with closing(_connect(path)) as db:
-            fields = db.execute(f"PRAGMA table_info({_quoted(table)})").fetchall()
+            fields = db.execute(f"PRAGMA table_info({quoted(table)})").fetchall()
             kinds = {
                 f[1]: f[2] for f in fields if not (f[5] and f[1].lower() in ("fid", "ogc_fid"))
             }
             if not kinds:
                 return pd.DataFrame()
-            rows = db.execute(f"SELECT {', '.join(map(_quoted, kinds))} FROM {_quoted(table)}")
+            rows = db.execute(f"SELECT {', '.join(map(quoted, kinds))} FROM {quoted(table)}")
             chunks = []
             while chunk := rows.fetchmany(_CHUNK):
                 chunks.append(_frame(chunk, kinds))

@@ -33,7 +33,7 @@ def identify(readings: Readings, rule: str | None, log: Findings) -> Sections:
     groups = _places(readings, given)
     first = np.unique(groups, return_index=True)[1]
     ids, parents = _distinct_ids(given[first], table.rows[first])
-    chosen = choose_surveys(readings, groups, ids[groups], rule, log)
+    chosen = choose_surveys(readings, groups, ids[groups], rule, log, given)
     order = groups[chosen.rows]
     unnamed = first[pd.isna(given[first])]
     log.each(

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import InputError, Ints
 
 from .cells import texts
 from .fields import missing_column
-from .findings import Findings, count, flag, some
+from .findings import Findings, count, flag
 from .identity import Sections
 from .ids import digits_only, match_ids
 from .mileposts import Spans, overlay
@@ -33,6 +34,8 @@ class Aligned:
 @dataclass(frozen=True, eq=False)
 class _Side:
     column: str
+    shown: np.ndarray
+    """The ids as they are written."""
     keys: np.ndarray
     spans: Spans | None
     spans_named: bool
@@ -62,7 +65,7 @@ def join(
     elif left.spans_named or right.spans_named:
         raise InputError(f"--on {on}: name the from and to columns on both sides.")
     else:
-        chosen = choose_surveys(other, found, owners, rule, log)
+        chosen = choose_surveys(other, found, owners, rule, log, right.shown)
         by_home = np.full(len(home) + 1, -1)
         by_home[found[chosen.rows]] = chosen.rows
         rows = by_home[home]
@@ -106,13 +109,13 @@ def _side(readings: Readings, text: str, rows: Ints | None) -> _Side:
             raise InputError(missing_column(name, [table], "--on"))
         columns.append(column)
     keep = slice(None) if rows is None else rows
-    keys = texts(table.cells(columns[0]))[keep]
+    keys = shown = texts(table.cells(columns[0]))[keep]
     ends = [column_numbers(table, column)[keep] for column in columns[1:]]
     if not ends and "from" in readings.values and "to" in readings.values:
         ends = [readings.values[role].to_numpy()[keep] for role in ("from", "to")]
     spans = Spans(np.zeros(len(keys), int), np.minimum(*ends), np.maximum(*ends)) if ends else None
     keys = digits_only(keys) if names[0].endswith(DIGITS) else keys
-    return _Side(columns[0], keys, spans, len(names) > 1)
+    return _Side(columns[0], shown, keys, spans, len(names) > 1)
 
 
 def _no_match(sections: Table, left: _Side, table: Table, right: _Side) -> str:
@@ -157,7 +160,7 @@ def _report(
         "unmatched_row",
         [None] * len(stray),
         [
-            f"{table.name}, row {table.rows[k]}: {right.column} '{right.keys[k] or ''}' "
+            f"{table.name}, row {table.rows[k]}: {right.column} '{right.shown[k] or ''}' "
             "matches no section."
             for k in stray
         ],

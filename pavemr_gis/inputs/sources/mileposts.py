@@ -39,14 +39,16 @@ def overlay(
     pairs = _overlaps(pieces, sections)
     if pairs.empty:
         raise InputError(
-            f"The routes of {survey.table.name} match, but none of its mileposts fall on a section. "
-            "Check that both use the same unit, or name the columns: --on ROUTE,FROM,TO=ROUTE,FROM,TO."
+            f"The routes of {survey.table.name} match, but its mileposts fall on no section. "
+            "Check that both use the same unit, or name the columns, as "
+            "--on ROUTE,FROM,TO=ROUTE,FROM,TO."
         )
     owners = np.full(len(pieces.route), None, dtype=object)
     owners[pairs["row"]] = ids[pairs["section"]]
     spans = pd.DataFrame({"route": pieces.route, "start": pieces.start, "end": pieces.end})
     groups = spans.groupby(list(spans), dropna=False).ngroup().to_numpy()
-    chosen = choose_surveys(survey, np.where(pd.notna(owners), groups, -1), owners, rule, log)
+    groups = np.where(pd.notna(owners), groups, -1)
+    chosen = choose_surveys(survey, groups, owners, rule, log, owners)
     pairs = pairs.join(chosen.values, on="row", how="inner").reset_index(drop=True)
     pairs = _latest(pairs, list(survey.scales))
     weight = pairs.groupby(["section", "row"], as_index=False)["weight"].sum()

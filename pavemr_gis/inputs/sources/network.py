@@ -8,7 +8,7 @@ import pandas as pd
 
 from pavemr_gis.inputs.data import Network
 from pavemr_gis.inputs.options import InputOptions, Source
-from pavemr_gis.model import Floats, InputError
+from pavemr_gis.model import Flags, Floats, InputError
 
 from . import ground
 from .cells import as_text, texts
@@ -53,7 +53,7 @@ def read_network(source: Source, options: InputOptions) -> Network:
 
         frame = gpd.GeoDataFrame(frame, geometry=geometry.rename("geometry"))
     scale = scale or _stored_scale(tables)
-    return Network(name, frame, tuple(own), tables, log.problems(), tuple(log.notes), scale)
+    return Network(name, frame, tuple(own), tables, log.table(), tuple(log.notes), scale)
 
 
 def _open(
@@ -90,7 +90,7 @@ def _check(table: Table, log: Findings) -> None:
     if not len(table):
         raise InputError(f"{table.name} has no rows. Give a file or layer that holds the data.")
     for guess in table.guesses:
-        log.general("assumed_encoding", guess, "The text is used as it was read.")
+        log.problem("assumed_encoding", guess, "The text is used as it was read.")
 
 
 def _duplicates_rule(options: InputOptions) -> str | None:
@@ -156,7 +156,7 @@ def _standard_columns(
         "road_class": road_class,
         "district": _label("district", aligned),
         **({"parent_id": sections.parents} if pd.notna(sections.parents).any() else {}),
-        **_planning_columns(main, sections),
+        **_planning_columns(main, sections, found.renewed),
     }
     return pd.DataFrame(columns), found.scale
 
@@ -168,13 +168,14 @@ def _label(role: str, aligned: list[Aligned]) -> pd.Series:
     return pd.Series(words)
 
 
-def _planning_columns(main: Readings, sections: Sections) -> dict[str, Floats]:
+def _planning_columns(main: Readings, sections: Sections, renewed: Flags) -> dict[str, Floats]:
     result = {}
     for name in PLANNING_COLUMNS:
         if column := main.table.find(name):
             values = column_numbers(main.table, column)
             main.faults += faults(main.table, column, np.isfinite(values), "a number")
-            result[name] = values[sections.rows]
+            outdated = renewed & (name in ("aged_to", "untreated_age"))
+            result[name] = np.where(outdated, np.nan, values[sections.rows])
     return result
 
 

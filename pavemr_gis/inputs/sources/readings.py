@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.inputs.scales import Scale
+from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import Flags, Floats, InputError
 
 from .cells import UnclearNumberError, by_distinct, is_blank, numbers, texts
 from .classes import FHWA_CLASSES
 from .dates import survey_times
 from .fields import Field
-from .findings import Findings, some
+from .findings import Findings
 from .grades import grade_value
 from .roles import LABELS, MEASURES, SIZES
 from .table import Table
@@ -59,7 +60,7 @@ def read_fields(table: Table, fields: list[Field], log: Findings) -> Readings:
             needed = item.role in MEASURES and sum(f.role in MEASURES for f in fields) == 1
             if item.origin == "user" or needed:
                 raise
-            log.general("unclear_unit", str(error), "The column is not used.")
+            log.problem("unclear_unit", str(error), "The column is not used.")
     return readings
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import InputError, Ints
 
-from .findings import Findings, count, flag, some
+from .findings import Findings, count, flag
 from .readings import Readings
 from .roles import KEYS, LABELS
 from .table import squash
@@ -33,10 +34,11 @@ def choose_surveys(
     ids: np.ndarray,
     rule: str | None,
     log: Findings,
+    keys: np.ndarray,
 ) -> Chosen:
     """One row for each group from 0 up: the latest with a condition, and then by `rule`.
 
-    `ids` holds the section of each row.
+    `ids` holds the section of each row, and `keys` what the table itself calls it.
     """
     values = readings.values[groups >= 0]
     group = pd.Series(groups)[values.index]
@@ -51,7 +53,7 @@ def choose_surveys(
     versions = values.loc[latest, compared].assign(group=group).drop_duplicates()["group"]
     clashing = versions[versions.duplicated()].drop_duplicates()
     if len(clashing) and rule is None:
-        raise InputError(_refusal(readings, clashing, group[latest], ids))
+        raise InputError(_refusal(readings, clashing, group[latest], keys))
     order = condition[latest].sort_values(kind="stable").index if rule == "worst" else latest
     kept = np.sort(order[~group[order].duplicated()].to_numpy())
     result = values.loc[kept].copy()
@@ -69,14 +71,15 @@ def _mean_condition(readings: Readings) -> pd.Series:
     return pd.DataFrame(conditions, index=readings.values.index, dtype=float).mean(axis=1)
 
 
-def _refusal(readings: Readings, clashing: pd.Series, group: pd.Series, ids: np.ndarray) -> str:
+def _refusal(readings: Readings, clashing: pd.Series, group: pd.Series, keys: np.ndarray) -> str:
     table, dated = readings.table, "surveyed" in readings.values
     rows = table.rows[group.index[group == clashing.iloc[0]]]
     dates = [name for name in table.columns if "year" in squash(name) or "date" in squash(name)]
     by_date = flag("field", f"surveyed={dates[0] if dates else 'COLUMN'}")
     return (
         f"{table.name} has different values for the same id{' and survey date' * dated}: "
-        f"{some(ids[clashing.index], 10)} (the first on rows {some(rows)}). Choose among them with "
+        f"{some(dict.fromkeys(keys[clashing.index]))} (the first on rows {some(rows)}). "
+        "Choose among them with "
         "--duplicates worst, mean or first"
         + ("." if dated else f", or take the latest with {by_date}.")
     )
@@ -95,7 +98,7 @@ def _report(
     table = readings.table
     if earlier := len(group) - len(latest):
         which = "earlier or unrated" if "surveyed" in readings.values else "unrated"
-        log.general(
+        log.problem(
             "earlier_survey",
             f"{table.name} has {count(earlier, which + ' row')} for ids that it lists again.",
             "The latest survey with a condition is used.",

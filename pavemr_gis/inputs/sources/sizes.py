@@ -109,7 +109,7 @@ class Sizer:
                 if item.origin == "user" or needed:
                     raise
                 kind = "unclear_unit" if isinstance(error, UnclearUnitError) else "wrong_unit"
-                self.log.general(kind, str(error), "The column is not used.")
+                self.log.problem(kind, str(error), "The column is not used.")
                 continue
             if not item.unit:
                 self.log.note(f"{item.column} is taken as {unit}: its values fit no other unit.")
@@ -227,7 +227,7 @@ class Sizer:
         if gaps.any() and (self.costs_given or np.isnan(values).all()):
             low, high = (form.format(v) for v in (usual[gaps].min(), usual[gaps].max()))
             span = low if low == high else f"{low} to {high}"
-            self.log.general(
+            self.log.problem(
                 kind,
                 f"No {what} is given for {count(int(gaps.sum()), 'section')}.",
                 f"Assumed: {span}. To name a column: --field {role}=COLUMN",

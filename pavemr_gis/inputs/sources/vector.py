@@ -14,6 +14,7 @@ import pandas as pd
 from pavemr_gis.model import InputError
 
 from .delimited import western_guess
+from .geopackage import quoted
 from .table import FileOptions, Table, column_names
 
 _ONE_LAYER = (".shp", ".dbf", ".geojson", ".json", ".geojsonl", ".fgb")
@@ -88,9 +89,14 @@ def _lacks_encoding(path: Path, name: str) -> bool:
 def _with_pyogrio(path: Path, name: str, layer: str | None, encoding: str | None) -> Table:
     import pyogrio
 
-    meta, ids, shapes, fields = pyogrio.raw.read(
-        path, layer=layer, encoding=encoding, return_fids=True
-    )
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        meta, ids, shapes, fields = pyogrio.raw.read(
+            path, layer=layer, encoding=encoding, return_fids=True
+        )
+    has_m = any("Measured (M)" in str(warning.message) for warning in caught)
+    if has_m and meta["geometry_type"] and len(ids):
+        shapes = _with_m_values(path, layer, shapes, ids)
     columns = zip(column_names(meta["fields"]), fields, meta["dtypes"], strict=True)
     index = pd.RangeIndex(len(ids))
     frame = pd.DataFrame({column: _as_stored(*rest) for column, *rest in columns}, index=index)
@@ -104,6 +110,27 @@ def _with_pyogrio(path: Path, name: str, layer: str | None, encoding: str | None
         key = pyogrio.read_info(path, layer=layer)["fid_column"]
         raw = {key: pd.Series(ids)} if key and key not in frame else {}
     return Table(name, frame, np.arange(len(frame)) + 1, _if_any(geometry), raw)
+
+
+def _with_m_values(
+    path: Path, layer: str | None, shapes: np.ndarray, ids: np.ndarray
+) -> np.ndarray:
+    """pyogrio drops M values, but GDAL's SQL hands them over."""
+    import pyogrio
+
+    info = pyogrio.read_info(path, layer=layer)
+    column, table = quoted(info["geometry_name"] or "geometry"), quoted(info["layer_name"])
+    key = quoted(info["fid_column"]) if info["fid_column"] else "rowid"
+    sql = f"SELECT {key} + 0 AS feature, hex(ST_AsBinary({column})) AS shape_hex FROM {table}"
+    dialect = "INDIRECT_SQLITE" if info["driver"] == "GPKG" else "SQLITE"
+    features, texts = pyogrio.raw.read(path, sql=sql, sql_dialect=dialect, read_geometry=False)[3]
+    whole = pd.Series(texts, index=features, dtype=object).reindex(ids)
+    binary = np.array([bytes.fromhex(text) if text else None for text in whole], dtype=object)
+    # Curves are not read by Shapely, and stay as the straight pieces that pyogrio made of them.
+    straight = np.array(
+        [bool(wkb) and int.from_bytes(wkb[1:5], "little") % 1000 < 7 for wkb in binary]
+    )
+    return np.where(straight, binary, shapes)
 
 
 def _as_stored(values: np.ndarray, stored: str) -> Any:

@@ -1,0 +1,81 @@
+"""Reads the inputs as a plan would, and reports on them without solving."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis import inputs
+from pavemr_gis.inputs import scales
+from pavemr_gis.inputs.options import InputOptions, Source
+from pavemr_gis.outputs import check_file
+from pavemr_gis.outputs.files import FilePath, check_output
+
+from .options import input_files
+
+
+@dataclass(frozen=True, eq=False)
+class CheckResult:
+    """What was recognised, assumed, skipped and left unmatched."""
+
+    data: inputs.PlanningData
+    input_files: tuple[Path, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.data.network.notes
+
+    @property
+    def problems(self) -> pd.DataFrame:
+        """`section_id`, `kind`, `problem` and `action`."""
+        return self.data.network.problems
+
+    @cached_property
+    def sections(self) -> pd.DataFrame:
+        """Every section, with its `condition`, its `data_status` and its `data_problems`."""
+        network, problem = self.data.network, self.data.problem
+        overall = np.full(len(network.sections), np.nan)
+        overall[network.sections["planned"].to_numpy()] = problem.overall(problem.condition)
+        shown = scales.scale(network.scale).from_condition(overall).round(3)
+        sections = network.sections.assign(q_overall=overall, condition=shown)
+        return check_file.with_status(sections, self.problems)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        network, problem = self.data.network, self.data.problem
+        planned = network.sections[network.sections["planned"]]
+        kinds = self.problems["kind"].value_counts(sort=False)
+        overall, scale = problem.overall(problem.condition), scales.scale(network.scale)
+        mean = np.average(overall, weights=problem.area)
+        return {
+            "source": network.source,
+            "sections": len(network.sections),
+            "sections_planned": len(planned),
+            "sections_skipped": len(network.sections) - len(planned),
+            "unmatched_sections": int(kinds.get("unmatched_section", 0)),
+            "unmatched_rows": int(kinds.get("unmatched_row", 0)),
+            "length_m": float(planned["length_m"].sum()),
+            "area_m2": float(planned["area_m2"].sum()),
+            "condition_scale": network.scale,
+            "condition_name": scale.name,
+            "condition": float(scale.from_condition(mean)),
+            "problem_counts": {kind: int(number) for kind, number in kinds.items()},
+        }
+
+    def write(self, path: FilePath, *, overwrite: bool = False) -> None:
+        """A GeoPackage with the sections, styled by their status, the problems and the notes."""
+        path = check_output(path, overwrite=overwrite, inputs=self.input_files, suffixes=[".gpkg"])
+        name = self.summary["condition_name"]
+        check_file.write_check(self.sections, self.problems, self.notes, name, path, overwrite)
+
+
+def check(source: Source, **options: Unpack[InputOptions]) -> CheckResult:
+    """Check a network and its planning tables. It takes `plan`'s input options, and no budget.
+
+    Raises `InputError` for whatever would stop a plan from being read.
+    """
+    data = inputs.load(source, options, need_budget=False)
+    return CheckResult(data, tuple(map(Path.absolute, input_files(source, options))))
