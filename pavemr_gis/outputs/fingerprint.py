@@ -8,7 +8,7 @@ import numpy as np
 
 from pavemr_gis.model import Problem
 
-_INFINITY = 7.0  # Stands for a limit that is not set.
+_NO_LIMIT = 7.0  # Stands for infinity, and is no condition.
 
 
 def fingerprint(problem: Problem) -> dict[str, float]:
@@ -17,10 +17,8 @@ def fingerprint(problem: Problem) -> dict[str, float]:
     for part in fields(problem):
         if part.name != "section_ids":
             values = np.concatenate([np.zeros(0), *_numbers(getattr(problem, part.name))])
-            weights = 1.0 + np.arange(len(values)) % 1009 / 1009
-            sums[part.name] = float(
-                np.nan_to_num(values, False, 0, _INFINITY, -_INFINITY) @ weights
-            )
+            values[np.isinf(values)] = _NO_LIMIT
+            sums[part.name] = float(np.nansum(values * np.linspace(1, 2, len(values))))
     return sums
 
 

@@ -121,14 +121,14 @@ def _lay_out(draft: Path, name: str, empty: pd.DataFrame, geometry_type: str | N
             layer=name,
             driver="GPKG",
             geometry_type=geometry_type,
-            dataset_options={"VERSION": VERSION, "ADD_GPKG_OGR_CONTENTS": "NO"},
+            dataset_options={"VERSION": VERSION},
             layer_options={"FID": KEY if geometry_type else "id", "GEOMETRY_NAME": GEOMETRY},
         )
 
 
 def _type(geometry: gpd.GeoSeries) -> str:
     """One type where there is one. Single parts among multiple ones are stored as multiple."""
-    found = set(geometry[~geometry.is_empty].geom_type.dropna()) or {"LineString"}
+    found = set(geometry.geom_type[~geometry.is_empty].dropna().unique()) or {"LineString"}
     kinds = {name.removeprefix("Multi") for name in found}
     if len(kinds) > 1 or not kinds <= {"Point", "LineString", "Polygon"}:
         return "Unknown"
@@ -160,6 +160,8 @@ def _add_layer(database: sqlite3.Connection, layer: Layer) -> None:
     for column in layer.indexes:
         index = quoted(f"index_{layer.name}_{column}")
         database.execute(f"CREATE INDEX {index} ON {table} ({quoted(column)})")
+        # Without statistics, SQLite can take quadratic time over a view's spatial filter.
+        database.execute(f"ANALYZE {index}")
 
 
 def _free_names(columns: pd.Index) -> list[str]:

@@ -56,7 +56,7 @@ def _storage(tables: PlanTables) -> Iterator[Layer]:
     last_row = np.bincount(outcome).cumsum()
     spans = {"first_row": np.r_[0, last_row[:-1]] + 1, "last_row": last_row}
     outcomes = outcomes.drop(columns="section").assign(**spans)
-    yield Layer("plan_outcomes", outcomes, indexes=["section_id", "year"], listed=False)
+    yield Layer("plan_outcomes", outcomes, indexes=["section_id"], listed=False)
     rows = pd.DataFrame({"outcome": outcome + 1, "scenario": scenario})
     yield Layer("plan_rows", rows, listed=False)
     prices = tables.plan.rule_prices

@@ -26,6 +26,8 @@ ALIASES = {
     "truck_share": "Share of trucks",
     "surveyed": "Year surveyed",
     "planned": "Planned",
+    "untreated_age": "Years on the untreated curve",
+    "aged_to": "Condition aged to",
     "scenario": "Scenario",
     "probability": "Probability",
     "year": "Year",
@@ -59,6 +61,11 @@ MONEY = {
 }
 CHANGE_LABELS = {"dropped": "Dropped", "replaced": "Other treatment", "added": "Added"}
 TITLE = """coalesce("name" || ' (' || "section_id" || ')', "section_id")"""
+FIRST_WORK = """if(
+    "planned",
+    coalesce(represent_value("first_treatment") || ' in ' || "first_year", 'None'),
+    'Not planned'
+)"""
 
 Styles = dict[str, Style]
 
@@ -93,9 +100,8 @@ class PlanStyles:
 
     def conditions(self, columns: Sequence[str]) -> Styles:
         changes = [Category(key, label, CHANGE[key]) for key, label in CHANGE_LABELS.items()]
-        last = self.problem.tree.n_years - 1
         legends: dict[str, Legend] = {
-            "Announced condition by year": self._by_year(self._condition_classes(), last),
+            "Announced condition by year": self._by_year(self._condition_classes()),
             "Condition": Filtered(self._condition_classes()),
             "Treatment": Categorised(
                 "treatment", [*self.treatments, Category(None, "No work", NO_WORK)]
@@ -117,7 +123,7 @@ class PlanStyles:
         }
         tip = [
             (f"{self.scale.name} at the start", self._reading()),
-            ("First work", """represent_value("first_treatment") || ' in ' || "first_year\""""),
+            ("First work", FIRST_WORK),
         ]
         if "reason" in columns:
             tip.append(("Why", 'wordwrap("reason", 60)'))
@@ -143,11 +149,15 @@ class PlanStyles:
     def _fields(self, columns: Sequence[str]) -> Style:
         money = {key: f"{name} ({self.currency})" for key, name in MONEY.items()}
         aliases = ALIASES | money | {"condition": self.scale.name}
-        names = {code: name for code, name, _ in self.treatments}
+        names = {code: name for code, name, _ in self.treatments} | {None: "No work"}
+        years = {year: str(year) for year in self.problem.tree.years}  # QGIS would show 2,027.
         scenarios = self.tables.scenarios
         numbered = scenarios["scenario"].astype(str) + ": " + scenarios["name"]
         widgets = {
             "scenario": value_map(dict(zip(scenarios["scenario"], numbered, strict=True))),
+            "year": value_map(years),
+            "first_year": value_map({**years, None: "None"}),
+            "change": value_map({**CHANGE_LABELS, None: "As announced"}),
             "first_treatment": value_map(names),
             "announced_treatment": value_map(names),
             **{key: _rounded(0) for key in (*MONEY, "length_m", "area_m2")},
@@ -159,7 +169,7 @@ class PlanStyles:
             widgets={key: widget for key, widget in widgets.items() if key in ours},
         )
 
-    def _by_year(self, classes: Sequence[Filter], shown: int) -> Filtered:
+    def _by_year(self, classes: Sequence[Filter], shown: int = 0) -> Filtered:
         """A heading for each year of the announced plan, with only one of them ticked."""
         return Filtered(
             [

@@ -8,9 +8,11 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import geopandas as gpd
+import shapely
 
 from .legends import Legend, Shape, options
 
+_NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"  # How QGIS spells NULL in a value map.
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -24,7 +26,8 @@ class Widget:
 
 def value_map(labels: Mapping[Any, str]) -> Widget:
     """A drop-down that shows a label for each stored value."""
-    return Widget("ValueMap", {"map": [{label: str(value)} for value, label in labels.items()]})
+    entries = [{label: _NULL if value is None else str(value)} for value, label in labels.items()]
+    return Widget("ValueMap", {"map": entries})
 
 
 @dataclass(frozen=True)
@@ -72,9 +75,9 @@ def xml_text(root: Element) -> str:
 
 def shape_of(geometry: gpd.GeoSeries) -> Shape:
     """What most of a layer is drawn as."""
-    kinds = geometry.geom_type.dropna().str.removeprefix("Multi").mode()
-    shapes: dict[str, Shape] = {"Point": "point", "Polygon": "polygon"}
-    return shapes.get(kinds.iloc[0], "line") if len(kinds) else "line"
+    dimensions = shapely.get_dimensions(geometry.to_numpy())
+    shapes: dict[int, Shape] = {1: "line", 2: "polygon", 0: "point"}
+    return shapes[max(shapes, key=lambda dimension: (dimensions == dimension).sum())]
 
 
 def map_tip(title: str, rows: Iterable[tuple[str, str]]) -> str:
