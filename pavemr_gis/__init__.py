@@ -7,9 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api.calibration import calibrate as calibrate
     from .api.check import CheckResult as CheckResult
     from .api.check import check as check
     from .api.planning import plan as plan
+    from .api.planning_file import init as init
     from .api.result import PlanResult as PlanResult
     from .api.stored_plan import read_plan as read_plan
     from .model import InputError as InputError
@@ -25,6 +27,8 @@ _HOMES = {
     "NoPlanError": "model",
     "PaveMRError": "model",
     "PlanResult": "api.result",
+    "calibrate": "api.calibration",
+    "init": "api.planning_file",
     "plan": "api.planning",
     "read_plan": "api.stored_plan",
 }

@@ -11,7 +11,7 @@ from .curves import straight_curves
 from .defaults import YEARLY_LOSS
 from .scales import Scale
 from .settings import Settings
-from .table import as_text, name_key
+from .table import as_text
 from .wording import some
 
 WORKS_JUMP = 0.05
@@ -26,6 +26,7 @@ FITTED, NO_CHANGE, BUILT_IN = "calibrated", "no change", "built-in curves"
 BEFORE = [f"before_{name}" for name in INDICATORS]
 AFTER = [f"q_{name}" for name in INDICATORS]
 LOSS = [f"loss_{name}" for name in INDICATORS]
+NO_TEST = pd.DataFrame(columns=["prediction", "sections", "mean_error"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,7 @@ class Calibration:
         return f"In predicting {self.test_year}, the calibrated curves are {' and '.join(parts)}."
 
 
-def calibrate(
+def fit_and_test(
     surveys: pd.DataFrame,
     scale: Scale,
     problems: pd.DataFrame,
@@ -90,7 +91,7 @@ def calibrate(
             f"The surveys are from {some(np.unique(surveys['surveyed']).astype(int), 20)}."
         )
     families = _fit(pairs if hold_out is None else earlier)
-    errors = _errors(tested, _fit(earlier), scale) if can_test else pd.DataFrame()
+    errors = _errors(tested, _fit(earlier), scale) if can_test else NO_TEST
     notes += _remarks(pairs if hold_out is None else earlier, families)
     return Calibration(families, errors, test_year if can_test else None, scale, notes, problems)
 
@@ -98,14 +99,10 @@ def calibrate(
 def _pairs(surveys: pd.DataFrame, works_jump: float) -> pd.DataFrame:
     """Each survey of a section beside the one before it."""
     surveys = surveys.sort_values("surveyed", kind="stable")
-    section = surveys["section_id"].map({i: name_key(i) for i in surveys["section_id"].unique()})
-    before = surveys.groupby(section)[["surveyed", *AFTER]].shift()
-    spelled: dict[str, str] = {}
-    names = surveys["family"].dropna().unique()
-    pairs = surveys.assign(
-        since=before["surveyed"],
-        family=surveys["family"].map({n: spelled.setdefault(name_key(n), n) for n in names}),
-    )
+    before = surveys.groupby("section_id")[["surveyed", *AFTER]].shift()
+    # A pair belongs to the family that the road was in while it wore.
+    family = surveys.groupby("section_id")["family"].shift()
+    pairs = surveys.assign(since=before["surveyed"], family=family)
     pairs[BEFORE] = before[AFTER].to_numpy()
     pairs = pairs[pairs["surveyed"] > pairs["since"]].reset_index(drop=True)
     if pairs.empty:

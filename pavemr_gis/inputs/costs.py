@@ -106,7 +106,7 @@ def make_costs(
 
 
 def _check_priced(cost: Floats, catalogue: Catalogue, roads: Roads) -> None:
-    unpriced = np.isnan(cost).any(axis=1)
+    unpriced = np.isnan(cost.sum(axis=1))
     for k in np.flatnonzero(unpriced.any(axis=0))[:1]:
         sections = some((roads.ids[i] for i in np.flatnonzero(unpriced[:, k])), 3)
         raise InputError(

@@ -1,0 +1,62 @@
+"""Turns any source into a planning file to edit in QGIS."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Unpack
+
+import pandas as pd
+
+from pavemr_gis.inputs import InputOptions, Source
+from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.inputs.loading import Loader
+from pavemr_gis.inputs.scales import GOOD, POOR, scale
+from pavemr_gis.inputs.schema import TABLES
+from pavemr_gis.inputs.settings import SETTINGS
+from pavemr_gis.inputs.template import names_in, planning_tables
+from pavemr_gis.inputs.treatments import COST_UNITS
+from pavemr_gis.outputs.files import FilePath, check_output
+from pavemr_gis.outputs.geopackage import Layer, write_geopackage
+from pavemr_gis.outputs.table_forms import DESCRIPTIONS, TableForms
+
+from .options import input_files
+
+
+@dataclass(frozen=True, eq=False)
+class PlanningFile:
+    path: Path
+    tables: dict[str, pd.DataFrame]
+    """As written, `sections` among them."""
+    data: PlanningData
+
+
+def init(
+    source: Source, output: FilePath, *, overwrite: bool = False, **options: Unpack[InputOptions]
+) -> PlanningFile:
+    """Write a GeoPackage of the sections and every planning table, filled in with the defaults.
+
+    The options are those of `plan`. Without a budget, a placeholder is written.
+    """
+    files = input_files(source, options)
+    path = check_output(output, overwrite=overwrite, inputs=files, suffixes=[".gpkg"])
+    loader = Loader(source, options, need_budget=False)
+    data = loader.data()
+    tables = planning_tables(loader, data)
+    problems = Layer("problems", data.network.problems, description="Found as this file was made")
+    write_geopackage(path, [*_layers(tables, data), problems], overwrite=overwrite)
+    return PlanningFile(path, tables, data)
+
+
+def _layers(tables: dict[str, pd.DataFrame], data: PlanningData) -> list[Layer]:
+    problem, shown_in = data.problem, scale(data.network.scale)
+    choices = names_in(tables["sections"]) | {"key": list(SETTINGS), "cost_unit": list(COST_UNITS)}
+    forms = TableForms(problem.catalogue, problem.tree.years, choices)
+    classes = dict(zip(shown_in.class_labels, (-1.0, POOR, GOOD), strict=True))
+    layers = []
+    for name, rows in tables.items():
+        if name == "sections":
+            style = forms.sections(list(rows), problem.weights, problem.overall_constant, classes)
+        else:
+            required = [heading for heading, column in TABLES[name].items() if column.required]
+            style = forms.table(name, list(rows), required)
+        layers.append(Layer(name, rows, {"Planning": style}, DESCRIPTIONS[name]))
+    return layers
