@@ -25,6 +25,8 @@ class Run:
         is_null = hasattr(value, "isNull") and value.isNull()  # type: ignore[union-attr]
         return not (value is None or is_null or (isinstance(value, str) and not value.strip()))
 
-    def text(self, name: str) -> str:
+    def text(self, name: str, separator: str = ",") -> str:
         """The parameter's value or default as text; empty where it has neither."""
+        if isinstance(items := self.parameters.get(name), list):  # From a script.
+            return separator.join(map(str, items))
         return str(self.algorithm.parameterAsString(self.parameters, name, self.context)).strip()

@@ -1,6 +1,7 @@
 """The toolbox. Algorithm ids and parameter names are public: models and scripts store them."""
 
 from .plan import PlanWorks
+from .prepare import Calibrate, CheckData, PreparePlanningFile
 from .setup import SetUpEngine
 
-ALGORITHMS = (SetUpEngine, PlanWorks)
+ALGORITHMS = (SetUpEngine, CheckData, PreparePlanningFile, Calibrate, PlanWorks)

@@ -15,7 +15,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
-    QgsProcessingOutputString,
     QgsProcessingParameterVectorDestination,
     QgsProcessingUtils,
 )
@@ -60,8 +59,11 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
+        feedback = feedback or QgsProcessingFeedback()
+        for name in parameters:
+            if self.parameterDefinition(name) is None:
+                feedback.pushWarning(f"{self.id()} has no parameter {name}, so it is not used.")
         with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as scratch:
-            feedback = feedback or QgsProcessingFeedback()
             return self.execute(Run(self, parameters, context, feedback, Path(scratch)))
 
     def createInstance(self) -> Algorithm:
@@ -95,17 +97,18 @@ class Algorithm(QgsProcessingAlgorithm):
 
 @dataclass(frozen=True)
 class Figure:
-    """A value of the engine's answer that is shown in the log and offered to models."""
+    """A value of the engine's answer, as an output for models and scripts."""
 
     name: str
     label: str
     key: str
-    form: str = ",.0f"
-    """How the log shows it. `s` marks text."""
+    """Its place in the JSON, with a dot between levels."""
+    kind: Any = QgsProcessingOutputNumber
 
-    def definition(self) -> Any:
-        kind = QgsProcessingOutputString if self.form == "s" else QgsProcessingOutputNumber
-        return kind(self.name, self.label)
+    def value_in(self, answer: Any) -> Any:
+        for key in self.key.split("."):
+            answer = (answer or {}).get(key)
+        return answer
 
 
 class EngineAlgorithm(Algorithm):
@@ -122,7 +125,7 @@ class EngineAlgorithm(Algorithm):
         output.setHelp("A GeoPackage. An existing file is replaced once the new one is complete.")
         self.addParameter(output)
         for figure in self.figures:
-            self.addOutput(figure.definition())
+            self.addOutput(figure.kind(figure.name, figure.label))
 
     def execute(self, run: Run) -> dict[str, Any]:
         python = engine_python(run.feedback)
@@ -132,14 +135,16 @@ class EngineAlgorithm(Algorithm):
         if path.suffix.lower() != ".gpkg":
             raise QgsProcessingException(f"{output} is not a GeoPackage: end its name with .gpkg.")
         with staged(path, run) as draft:
-            command = [self.key, *arguments, "-o", str(draft)]
-            answer = run_job(python, command, run.scratch, run.feedback)
-        self.describe(answer, run.feedback)
+            answer = run_job(python, [self.key, *arguments], draft, run, self._in_dialog_terms)
         load_when_done(run, output, path, dict(self.layers))
-        return {"OUTPUT": output, **{each.name: answer.get(each.key) for each in self.figures}}
+        return {"OUTPUT": output, **{each.name: each.value_in(answer) for each in self.figures}}
 
-    def describe(self, answer: dict[str, Any], feedback: QgsProcessingFeedback) -> None:
-        """Write the outcome in the log."""
-        for figure in self.figures:
-            if answer.get(figure.key) is not None:
-                feedback.pushInfo(f"{figure.label}: {answer[figure.key]:{figure.form}}")
+    def _in_dialog_terms(self, message: str) -> str:
+        """The engine's message, followed by the parameter for each flag that it names."""
+        labels: dict[str, str] = {}
+        for option in self.options:
+            flag = option.mention_in(message)
+            if flag and not any(known.startswith(f"{flag} ") for known in labels):
+                labels.setdefault(flag, option.label)
+        hints = ", ".join(f"{flag} is “{label}”" for flag, label in labels.items())
+        return f"{message}\nIn QGIS, {hints}." if hints else message

@@ -6,7 +6,8 @@ from qgis.core import QgsProcessingException
 
 from ..layers.sources import network_file
 from ..run import Run
-from .options import Choice, Crs, Field, Lines, Option, Table
+from .base import Figure
+from .options import Choice, Crs, Field, Lines, Option, Table, Tables
 from .rules import PLANNING_TABLES
 
 RECOGNISED = "Leave empty if the field has a conventional name: the log says what was recognised."
@@ -21,18 +22,17 @@ class Sections(Table):
         return [str(source.path), *([f"--layer={source.table}"] if source.table else [])]
 
 
-class Join(Table):
-    """A table, with the two fields that match it to the sections."""
+class JoinFields(Field):
+    """The sections' side of the match, which passes the table's side too."""
 
-    def arguments(self, run: Run) -> list[str]:
-        left, right = run.text("JOIN_FIELD"), run.text("JOIN_TABLE_FIELD")
-        if not run.has(self.name):
-            if left or right:
-                raise QgsProcessingException(f"Join fields are given: choose “{self.label}” too.")
-            return []
+    def value(self, run: Run) -> str:
+        left, right = run.text(self.name), run.text("JOIN_TABLE_FIELD")
         if bool(left) != bool(right):
             raise QgsProcessingException("Choose both join fields, or neither.")
-        return [*super().arguments(run), *([f"--on={left}={right}"] if left else [])]
+        return f"{left}={right}" if left else ""
+
+    def mention_in(self, message: str) -> None:
+        """The engine's advice on `--on` is text to type, which belongs in JOIN_ON."""
 
 
 class JoinedCondition(Field):
@@ -51,9 +51,11 @@ def _role(
 ) -> list[Option]:
     """A picker for the role's field, followed by one for its unit if it has any."""
     name, unit = f"{role.upper()}_FIELD", f"{role.upper()}_UNIT" if units else ""
-    field = Field(name, label, f"{text} {RECOGNISED}", f"--field={role}=", advanced, unit=unit)
+    field = Field(
+        name, f"{label} field", f"{text} {RECOGNISED}", f"--field={role}=", advanced, unit=unit
+    )
     hint = "The unit of the field above. Values that do not fit the unit are refused."
-    choice = Choice(unit, f"{label}: unit", hint, advanced=advanced, choices=units)
+    choice = Choice(unit, f"{label} unit", hint, advanced=advanced, choices=units)
     return [field, choice] if units else [field]
 
 
@@ -63,6 +65,11 @@ INPUT = Sections(
     "Lines, polygons or a plain table, one feature for each section. If the layer is in a "
     "planning file, that file's budgets, treatments and rules are used too.",
     required=True,
+)
+
+SECTION_COUNTS = (
+    Figure("SECTIONS_PLANNED", "Sections planned", "sections_planned"),
+    Figure("SECTIONS_SKIPPED", "Sections skipped", "sections_skipped"),
 )
 
 FIELDS = (
@@ -76,7 +83,7 @@ FIELDS = (
     *_role("psi", "PSI", "Present serviceability index, 0 to 5."),
     Field(
         "RATING_FIELD",
-        "Other rating",
+        "Other rating field",
         "A condition on the agency's own scale.",
         "--field=rating=",
         advanced=True,
@@ -84,12 +91,12 @@ FIELDS = (
     ),
     Option(
         "RATING_SCALE",
-        "Other rating: worst-best, as 1-10",
+        "Its scale, worst-best, as 1-10",
         "The worst and the best value of that scale, as 1-10 or 5-1.",
         advanced=True,
     ),
     *_role("grade", "Condition in words", "Words such as Good, Fair and Very Poor."),
-    *_role("cracking", "Cracking (%)", "The share of the surface that is cracked."),
+    *_role("cracking", "Cracking", "Per cent of the surface."),
     *_role("rutting", "Rut depth", "The depth of the ruts.", ("in", "mm")),
     *_role("friction", "Friction", "Skid number (sn) or coefficient (mu).", ("sn", "mu")),
     *_role("surveyed", "Survey year or date", "Conditions are aged to the plan's start."),
@@ -102,7 +109,7 @@ FIELDS = (
     *_role("district", "District", "For spending limits, targets and crews."),
     Crs(
         "CRS",
-        "Coordinate system, if the layer has none",
+        "CRS, if the layer has none",
         "Needed to measure lengths. It is never guessed.",
         "--crs=",
         advanced=True,
@@ -112,7 +119,7 @@ FIELDS = (
 MEASURES = ("pci", "paser", "psi", "iri:in/mi", "iri:m/km", "rating:1-10", "rating:1-5", "grade")
 
 JOIN = (
-    Join(
+    Table(
         "JOIN",
         "Table to join, such as ratings",
         "A spreadsheet or any other table with a row for each section or survey. "
@@ -120,7 +127,9 @@ JOIN = (
         "--join=",
         advanced=True,
     ),
-    Field("JOIN_FIELD", "Join: field of the sections", "The id to match on.", advanced=True),
+    JoinFields(
+        "JOIN_FIELD", "Join: field of the sections", "The id to match on.", "--on=", advanced=True
+    ),
     Field(
         "JOIN_TABLE_FIELD",
         "Join: field of the table",
@@ -145,7 +154,7 @@ JOIN = (
     ),
     Field(
         "JOIN_SURVEYED_FIELD",
-        "Join: the table's survey year or date",
+        "Join: the table's survey date",
         "Where an id has several rows, the latest is used.",
         "--field=surveyed=",
         advanced=True,
@@ -153,16 +162,31 @@ JOIN = (
     ),
     Choice(
         "DUPLICATES",
-        "Join: rating to use where an id repeats",
+        "Join: where an id repeats, use",
         "Without this or a survey date, repeated ids are refused and named.",
         "--duplicates=",
         advanced=True,
         choices=("worst", "mean", "first"),
     ),
+    Tables(
+        "MORE_JOINS",
+        "More tables to join",
+        "Such as one table for each indicator. Type their matches below, in the same order.",
+        "--join=",
+        advanced=True,
+    ),
+    Lines(
+        "JOIN_ON",
+        "Join: typed matches, as ID=key",
+        "A line for each table whose fields are not picked above. "
+        "ID=key:digits ignores a prefix; ROUTE,FROM,TO=RTE,BMP,EMP matches by milepost.",
+        "--on=",
+        advanced=True,
+    ),
     Lines(
         "MORE_FIELDS",
-        "More fields, one a line, as width=PAVED_W:ft",
-        "ROLE=FIELD or ROLE=FIELD:UNIT, for a field of either the sections or the joined table.",
+        "More fields, as width=PAVED_W:ft",
+        "ROLE=FIELD or ROLE=FIELD:UNIT, one a line. The field may be in a joined table.",
         "--field=",
         advanced=True,
     ),

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qgis.core import (
@@ -14,12 +16,14 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
 )
 
 from ..layers.sources import table_file
 from ..run import Run
+from ..threads import on_main_thread
 
 ANY_TABLE = [QgsProcessing.SourceType.TypeVector]
 ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
@@ -54,6 +58,11 @@ class Option:
         value = self.value(run) if self.flag else ""
         return [self.flag + value] if value else []
 
+    def mention_in(self, message: str) -> str | None:
+        """This option's flag as the engine's message has it, as `--cut` or `--field iri`."""
+        words = self.flag.replace("=", " ").strip()
+        return words if words and re.search(rf"{words}(?![\w-])", message) else None
+
     def widget(self) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterString(self.name, self.label)
 
@@ -68,7 +77,7 @@ class Lines(Option):
         return QgsProcessingParameterString(self.name, self.label, multiLine=True)
 
     def arguments(self, run: Run) -> list[str]:
-        lines = (line.strip() for line in run.text(self.name).splitlines())
+        lines = (line.strip() for line in run.text(self.name, "\n").splitlines())
         return [self.flag + line for line in lines if line]
 
 
@@ -116,18 +125,32 @@ class Field(Option):
 
 
 class Table(Option):
-    """Any layer, passed as a file of its own."""
+    """Any layer or table."""
 
     def widget(self) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterFeatureSource(self.name, self.label, ANY_TABLE)
 
     def value(self, run: Run) -> str:
-        return str(table_file(run, self.name)) if run.has(self.name) else ""
+        return table_file(run, self.name, run.parameters[self.name]) if run.has(self.name) else ""
+
+
+class Tables(Option):
+    """Several layers or tables, each of which repeats the flag."""
+
+    def widget(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterMultipleLayers(self.name, self.label, *ANY_TABLE)
+
+    def arguments(self, run: Run) -> list[str]:
+        layers = on_main_thread(
+            lambda: run.algorithm.parameterAsLayerList(run.parameters, self.name, run.context),
+            run.feedback,
+        )
+        return [self.flag + table_file(run, self.name, layer) for layer in layers]
 
 
 @dataclass(frozen=True)
 class File(Option):
-    kinds: str = ""
+    kinds: str = "All files (*)"
     """A file dialog's filter."""
 
     def widget(self) -> QgsProcessingParameterDefinition:
@@ -154,3 +177,13 @@ class Crs(Option):
         crs = run.algorithm.parameterAsCrs(run.parameters, self.name, run.context)
         # A user-defined CRS has an id that only this QGIS profile knows.
         return str(crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt())
+
+
+def pick(options: Sequence[Option], *names: str, advanced: bool = True) -> list[Option]:
+    """The options with these names, or with names that begin so: IRI gives its field and unit."""
+    return [
+        replace(option, advanced=advanced)
+        for name in names
+        for option in options
+        if f"{option.name}_".startswith(f"{name}_")
+    ]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessingOutputString
+
 from .base import EngineAlgorithm, Figure
-from .network import FIELDS, INPUT, JOIN
+from .network import FIELDS, INPUT, JOIN, SECTION_COUNTS
 from .rules import MONEY, SEARCH, SETTINGS, TABLES
 
 
@@ -32,11 +34,10 @@ class PlanWorks(EngineAlgorithm):
     output_label = "Plan"
     layers = (("sections", "Condition today"), ("works", "Planned works"))
     figures = (
-        Figure("SECTIONS_PLANNED", "Sections planned", "sections_planned"),
-        Figure("SECTIONS_SKIPPED", "Sections skipped", "sections_skipped"),
+        *SECTION_COUNTS,
         Figure("EXPECTED_COST", "Expected cost", "expected_cost"),
         Figure("OBJECTIVE", "Objective", "objective"),
         Figure("BOUND", "Proved bound", "bound"),
-        Figure("PROVED_GAP", "Proved gap", "gap", ".4%"),
-        Figure("STATUS", "Status", "status", "s"),
+        Figure("PROVED_GAP", "Proved gap", "gap"),
+        Figure("STATUS", "Status", "status", QgsProcessingOutputString),
     )

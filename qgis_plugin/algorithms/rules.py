@@ -22,14 +22,14 @@ HORIZON = (
 CUTS = (
     Option(
         "CUT",
-        "Size of a possible cut, as 30%",
+        "Possible budget cut, as 30%",
         "The share of a year's budget that may be cut. Leave empty for a certain budget, or to "
         "use the planning file's scenarios. For two sizes, write 20%/40%.",
         "--cut=",
     ),
     Option(
         "CUT_PROBABILITY",
-        "Chance of that cut in each year, as 10%,20%,30%",
+        "Its chance by year, as 10%,20%,30%",
         "One chance for each year from the first. Later years have a certain budget.",
         "--cut-probability=",
     ),
@@ -62,7 +62,7 @@ def _setting(key: str, label: str, text: str) -> Option:
 SETTINGS = (
     Option(
         "CHANGE_COST",
-        "Cost of changing an announced work, as 1k",
+        "Cost of changing a work, as 1k",
         f"Charged for each work that a cut adds to the announced plan or drops. {FROM_FILE}",
         "--change-cost=",
         advanced=True,
@@ -72,7 +72,7 @@ SETTINGS = (
     _setting("traffic_growth", "Traffic growth, as 1%", "The yearly rise in traffic."),
     _setting(
         "risk_weight",
-        "Weight on the dearest scenarios, 0 to 1",
+        "Weight on risk, 0 to 1",
         "0 plans for the expected cost; 1 for the dearest scenarios alone.",
     ),
     _setting("currency", "Currency, as USD", "Shown beside money; it converts nothing."),
@@ -86,8 +86,8 @@ SETTINGS = (
     ),
     Lines(
         "SETTINGS",
-        "More settings, one a line, as curve_rule=latest",
-        "Any key of the settings table. Prepare planning file writes them all, with descriptions.",
+        "More settings, as curve_rule=latest",
+        "KEY=VALUE, one a line. Prepare planning file lists every setting, with its meaning.",
         "--set=",
         advanced=True,
     ),

@@ -25,14 +25,14 @@ class SetUpEngine(Algorithm):
         It makes a private Python environment in your QGIS profile and downloads the engine's
         libraries into it, which takes a few minutes and about 800 MB of disk. The packages of
         QGIS itself are not touched. Python 3.11 or later must be on this computer; the one that
-        comes with a recent QGIS usually does.
+        comes with a recent QGIS usually serves.
 
         If you cancel, or the download fails, any earlier engine stays as it was.
     """
     options = (
         Folder(
             "WHEELS",
-            "Folder of wheels, to install without internet",
+            "Folder of wheels, if offline",
             "A folder with the .whl files of the engine's libraries. Nothing is then downloaded.",
         ),
         File(

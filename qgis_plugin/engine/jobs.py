@@ -3,32 +3,32 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
+from ..run import Run
 from .process import run_python, temporary_files_in
 
 
 def run_job(
-    python: Path, arguments: Sequence[str], scratch: Path, feedback: QgsProcessingFeedback
+    python: Path, command: Sequence[str], output: Path, run: Run, reword: Callable[[str], str]
 ) -> dict[str, Any]:
-    """The command's JSON answer. Its temporary files go to `scratch`."""
+    """The command's JSON answer. `reword` is applied to its warnings and its error."""
     answer: list[str] = []
-    messages = _Messages(feedback)
-    feedback.pushDebugInfo(" ".join(["pavemr", *arguments]))
+    messages = _Messages(run.feedback, reword)
     status = run_python(
         python,
-        ["-m", "pavemr_gis", *arguments, "--json", "--progress=json"],
-        feedback,
+        ["-m", "pavemr_gis", *command, "-o", str(output), "--json", "--progress=json"],
+        run.feedback,
         on_output=answer.append,
         on_error=messages.read,
-        variables=temporary_files_in(scratch),
+        variables=temporary_files_in(run.scratch),
     )
     if status != 0:
-        raise QgsProcessingException(messages.failure(status))
+        raise QgsProcessingException(reword(messages.failure(status)))
     result: dict[str, Any] = json.loads("\n".join(answer))
     return result
 
@@ -36,8 +36,9 @@ def run_job(
 class _Messages:
     """The engine's stderr: one JSON object a line, or plain text if it crashes."""
 
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+    def __init__(self, feedback: QgsProcessingFeedback, reword: Callable[[str], str]) -> None:
         self.feedback = feedback
+        self.reword = reword
         self.stage = ""
         self.errors: list[str] = []
         self.last_text = ""
@@ -53,9 +54,22 @@ class _Messages:
         elif "error" in event:
             self.errors.append(event["error"])
         elif "warning" in event:
-            self.feedback.pushWarning(event["warning"])
+            self.feedback.pushWarning(self.reword(event["warning"]))
+        elif event.get("kind") == "result":
+            self._show(event["message"])
+        elif event.get("kind") == "note":
+            self.feedback.pushInfo(event["message"])
         elif "message" in event:
             self._advance(event["message"], event.get("done"))
+
+    def _show(self, text: str) -> None:
+        if text.strip().startswith("Wrote "):  # That is the draft, which is yet to be moved.
+            return
+        if "  " in text.strip():
+            # The log is HTML, in which a table's columns need spaces that do not collapse.
+            self.feedback.pushCommandInfo(text.rstrip().replace(" ", "\N{NO-BREAK SPACE}"))
+        else:
+            self.feedback.pushInfo(text.rstrip())
 
     def _advance(self, stage: str, done: float | None) -> None:
         if stage != self.stage:

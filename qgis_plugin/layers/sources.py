@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 import sqlite3
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -45,10 +46,11 @@ class _Origin:
 
 def network_file(run: Run, name: str, planning_tables: tuple[str, ...]) -> LayerFile:
     """The layer's own file if QGIS shows it as stored; else a copy, with its planning tables."""
-    origin = on_main_thread(lambda: _inspect(run, name, whole_file=True), run.feedback)
+    value = run.parameters[name]
+    origin = on_main_thread(lambda: _inspect(run, name, value, whole_file=True), run.feedback)
     if origin.file and origin.as_stored:
         return LayerFile(origin.file, origin.table)
-    copy = _scratch_file(run, name, origin)
+    copy = _scratch_file(run, origin)
     table = origin.table or "sections"
     if origin.file and origin.file.suffix.lower() == ".gpkg":
         table = origin.table or origin.tables[0]
@@ -65,25 +67,24 @@ def network_file(run: Run, name: str, planning_tables: tuple[str, ...]) -> Layer
     return LayerFile(copy, table)
 
 
-def table_file(run: Run, name: str) -> Path:
-    """A file that holds the parameter's table and no other."""
-    origin = on_main_thread(lambda: _inspect(run, name, whole_file=False), run.feedback)
-    if origin.file and origin.as_stored and origin.table is None:
-        return origin.file
-    copy = _scratch_file(run, name, origin)
+def table_file(run: Run, name: str, value: Any) -> str:
+    """A parameter's value as the engine names a table: `FILE` or `FILE#TABLE`."""
+    origin = on_main_thread(lambda: _inspect(run, name, value, whole_file=False), run.feedback)
+    if origin.file and origin.as_stored:
+        return f"{origin.file}#{origin.table}" if origin.table else str(origin.file)
+    copy = _scratch_file(run, origin)
     _write(origin.features, copy, origin.table or "table", run.feedback)
-    return copy
+    return str(copy)
 
 
-def _inspect(run: Run, name: str, *, whole_file: bool) -> _Origin:
-    value = run.parameters[name]
+def _inspect(run: Run, name: str, value: Any, *, whole_file: bool) -> _Origin:
+    features = run.algorithm.parameterAsSource({name: value}, name, run.context)
     is_part = isinstance(value, QgsProcessingFeatureSourceDefinition) and _picks_features(value)
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         value = value.source
     layer = run.algorithm.parameterAsVectorLayer({name: value}, name, run.context)
-    features = run.algorithm.parameterAsSource(run.parameters, name, run.context)
     if layer is None or features is None:
-        raise QgsProcessingException(run.algorithm.invalidSourceError(run.parameters, name))
+        raise QgsProcessingException(run.algorithm.invalidSourceError({name: value}, name))
     file, tables, table = file_of(layer), [], None
     if file:
         run.inputs.append(file)
@@ -139,10 +140,9 @@ def _default_encoding(layer: QgsVectorLayer) -> str:
     return str(fresh.dataProvider().encoding())
 
 
-def _scratch_file(run: Run, parameter: str, origin: _Origin) -> Path:
+def _scratch_file(run: Run, origin: _Origin) -> Path:
     """Named after the layer, since the engine's messages quote the file's name."""
-    folder = run.scratch / parameter
-    folder.mkdir()
+    folder = Path(tempfile.mkdtemp(dir=run.scratch))
     run.feedback.setProgressText(f"Reading “{origin.name}”")
     stem = re.sub(r"[^\w -]+", "_", origin.name)[:60].strip() or "layer"
     return folder / f"{stem}.gpkg"

@@ -1,0 +1,114 @@
+"""The jobs before a plan: check the data, prepare a planning file, calibrate deterioration."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingOutputString
+
+from ..run import Run
+from .base import EngineAlgorithm, Figure
+from .network import FIELDS, INPUT, JOIN, SECTION_COUNTS
+from .options import Count, Option, Table, Tables, pick
+from .rules import MONEY, SETTINGS, TABLES
+
+
+class CheckData(EngineAlgorithm):
+    key = "check"
+    title = "Check data"
+    group_key = "prepare"
+    explanation = """
+        Shows what PaveMR recognises in a road layer, what it assumes, and which sections it
+        would skip.
+
+        It reads the layer just as Plan works does, but needs no budget and plans nothing. The
+        result is a map of the sections by the state of their data, and a table of every problem
+        with what was done about it.
+    """
+    options = (
+        INPUT,
+        *FIELDS,
+        *JOIN,
+        *pick(MONEY, "BUDGET", "YEARS", "START", "CUT"),
+        *SETTINGS,
+        *TABLES,
+    )
+    output_label = "Checked sections"
+    layers = (("problems", "Data problems"), ("sections", "Checked sections"))
+    figures = SECTION_COUNTS
+
+
+class PreparePlanningFile(EngineAlgorithm):
+    key = "init"
+    title = "Prepare planning file"
+    group_key = "prepare"
+    explanation = """
+        Makes a GeoPackage that holds the road sections and every planning table, filled in with
+        the defaults.
+
+        Edit prices, budgets, promises and targets in its tables and save them. Then give its
+        sections to Plan works, which needs nothing more.
+
+        The tables that are edited most often are opened. The others, such as the deterioration
+        curves, are in the same file: add them from the Browser panel.
+    """
+    options = (INPUT, *MONEY, *FIELDS, *JOIN, *SETTINGS, *TABLES)
+    output_label = "Planning file"
+    layers = (
+        ("budgets", "Budgets"),
+        ("commitments", "Committed works"),
+        ("sections", "Sections to plan"),
+        ("settings", "Settings"),
+        ("spend_limits", "Spending limits"),
+        ("targets", "Condition targets"),
+        ("treatments", "Treatments"),
+    )
+    figures = SECTION_COUNTS
+
+
+class Survey(Table):
+    """The command's first argument."""
+
+    def arguments(self, run: Run) -> list[str]:
+        return [self.value(run)]
+
+
+class Calibrate(EngineAlgorithm):
+    key = "calibrate"
+    title = "Calibrate deterioration"
+    group_key = "prepare"
+    explanation = """
+        Fits each pavement family's rate of wear to repeated condition surveys.
+
+        Give one table with a row for each section and survey year, or a table for each year.
+        Jumps in condition that mean works are left out. The log says how well the curves predict
+        the last survey, beside “no change” and the built-in curves.
+
+        To plan with the result, choose it as “Table: deterioration curves” under Advanced in Plan
+        works.
+    """
+    options = (
+        Survey("INPUT", "Surveys", "One year's survey, or those of many years.", required=True),
+        Tables("MORE_SURVEYS", "Surveys of other years", "Tables with the same fields."),
+        *pick(FIELDS, "ID", "SURVEYED", "PCI", "IRI", "FAMILY", advanced=False),
+        *pick(FIELDS, "PASER", "PSI", "RATING", "GRADE", "CRACKING", "RUTTING", "FRICTION"),
+        *pick(JOIN, "MORE_FIELDS"),
+        Count(
+            "HOLD_OUT",
+            "Year to hold out",
+            "Fit only the surveys before this year, and predict it. Left empty, the last survey "
+            "is predicted, and the curves are then fitted again to all.",
+            "--hold-out=",
+            advanced=True,
+            least=1900,
+        ),
+        Option(
+            "WORKS_JUMP",
+            "Rise that means works, as 0.05",
+            "A rise in condition on the scale from 0 to 1, where 0.05 is 5 PCI points.",
+            "--works-jump=",
+            advanced=True,
+        ),
+        *pick(SETTINGS, "SETTINGS", "CONFIG"),
+    )
+    output_label = "Deterioration curves"
+    layers = (("calibration_test", "Test of the curves"), ("deterioration", "Deterioration curves"))
+    figures = (Figure("VERDICT", "How well it predicts", "verdict", QgsProcessingOutputString),)
