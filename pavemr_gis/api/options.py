@@ -37,7 +37,10 @@ def input_files(*sources: object) -> Iterator[Path]:
     """The files among sources and in their options, none of which may become an output."""
     for source in sources:
         if isinstance(source, str | PathLike):
-            yield Path(source)
+            # A name may go on to give a layer, as FILE#SHEET or FILE|layername=NAME.
+            name = str(Path(source))
+            names = (name, name.rpartition("#")[0], name.rpartition("|layername=")[0])
+            yield from (Path(name).expanduser().absolute() for name in names if name)
         elif isinstance(source, list | tuple):
             yield from input_files(*source)
         elif isinstance(source, Mapping):

@@ -1,6 +1,5 @@
 """The main job: from a road layer to an audited plan."""
 
-from pathlib import Path
 from typing import Unpack
 
 from pavemr_gis import inputs
@@ -24,5 +23,5 @@ def plan(
     reading, search = split_options(options)
     progress("Reading the network", None)
     data = inputs.load(source, reading)
-    files = tuple(map(Path.absolute, input_files(source, reading)))
+    files = tuple(input_files(source, reading))
     return PlanResult(data, solve(data.problem, search, progress=progress), files)

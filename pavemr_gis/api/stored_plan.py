@@ -73,7 +73,7 @@ def _read(database: sqlite3.Connection, path: Path) -> PlanResult:
         notes=tuple(note for (note,) in database.execute("SELECT note FROM notes")),
     )
     plan = Plan(outcome, summary["method"], stop_reason=summary["stop_reason"], **facts)
-    return PlanResult(replace(data, network=network), plan, (path,))
+    return PlanResult(replace(data, network=network), plan, (path.absolute(),))
 
 
 def _choices(database: sqlite3.Connection, problem: Problem, path: Path) -> Ints:

@@ -98,7 +98,7 @@ input_flags = _together(
         "ROLE=COLUMN[:UNIT]",
         "The column for a role, as iri=IRI:in/mi. Roles: id, name, pci, paser, psi, iri, "
         "cracking, rutting, friction, rating, grade, length, width, area, lanes, aadt, trucks, "
-        "family, district, surveyed. Repeat for each.",
+        "family, class, district, surveyed, route, from, to. Repeat for each.",
     ),
     _flag("--crs", "CRS", "The coordinate system of a layer that has none, as EPSG:26915."),
     _listed("--join", "TABLE", "A table of ratings or traffic to join. May be repeated."),

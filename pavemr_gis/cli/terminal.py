@@ -55,32 +55,33 @@ class Terminal:
     def note(self, message: str) -> None:
         """Say on stderr what was recognised or assumed."""
         if self.progress_style == "json":
-            self.progress(message)
+            _json_line({"message": message, "done": None, "kind": "note"})
         else:
             self._aside("note", message)
 
     def say(self, text: str = "") -> None:
-        """A line of the result for people. `--json` silences it."""
+        """Part of the result, for people. `--json` keeps it off stdout."""
         if not self.as_json:
             self._clear_bar()
             click.echo(text)
+        elif self.progress_style == "json" and text.strip():
+            _json_line({"message": text.strip("\n"), "done": None, "kind": "result"})
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
-        """A table for people, its first `left` columns flush left. `--json` silences it."""
-        if self.as_json:
-            return
+        """A table for people, its first `left` columns flush left."""
         from rich import box
         from rich.console import Console
         from rich.table import Table
 
-        self._clear_bar()
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for index, title in enumerate(header):
             table.add_column(title, justify="left" if index < left else "right", overflow="fold")
         for row in rows:
             table.add_row(*map(str, row))
         width = None if sys.stdout.isatty() else 120
-        Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+        console = Console(markup=False, emoji=False, highlight=False, width=width, no_color=True)
+        lines = console.render_lines(table, pad=False)
+        self.say("\n".join("".join(part.text for part in line).rstrip() for line in lines))
 
     def result(self, values: Mapping[str, Any]) -> None:
         """The one object that `--json` prints. Without that flag, nothing."""

@@ -6,6 +6,7 @@ SQLite, which is several times faster and keeps Z and M values.
 
 import sqlite3
 import struct
+import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import closing
@@ -92,12 +93,10 @@ def geometry_of(rows: pd.DataFrame) -> gpd.GeoSeries | None:
 
 
 def _write(draft: Path, layers: Sequence[Layer | View]) -> None:
-    shapes: dict[str | None, Shape] = {}
-    for layer in layers:
-        if isinstance(layer, Layer) and (geometry := geometry_of(layer.rows)) is not None:
-            _lay_out(draft, layer.name, gpd.GeoDataFrame(geometry=geometry[:0]), _type(geometry))
-            shapes[layer.name] = shape_of(geometry)
-    _lay_out(draft, "layer_styles", pd.DataFrame(columns=["f_table_catalog"], dtype=object), None)
+    found = {layer.name: geometry_of(layer.rows) for layer in layers if isinstance(layer, Layer)}
+    mapped = {name: geometry for name, geometry in found.items() if geometry is not None}
+    shapes: dict[str | None, Shape] = {name: shape_of(mapped[name]) for name in mapped}
+    draft.write_bytes(_empty_file(mapped))
     with closing(sqlite3.connect(draft)) as database:
         # A draft that fails is thrown away, so it needs no journal.
         database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF;")
@@ -112,12 +111,23 @@ def _write(draft: Path, layers: Sequence[Layer | View]) -> None:
         database.commit()
 
 
-def _lay_out(draft: Path, name: str, empty: pd.DataFrame, geometry_type: str | None) -> None:
+def _empty_file(mapped: Mapping[str, gpd.GeoSeries]) -> bytes:
+    """Made away from the output's folder, since pyogrio cuts a path at any `!` or `;`."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "empty.gpkg")
+        for name, geometry in mapped.items():
+            _lay_out(path, name, gpd.GeoDataFrame(geometry=geometry[:0]), _type(geometry))
+        styles = pd.DataFrame(columns=["f_table_catalog"], dtype=object)
+        _lay_out(path, "layer_styles", styles, None)
+        return path.read_bytes()
+
+
+def _lay_out(path: Path, name: str, empty: pd.DataFrame, geometry_type: str | None) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         pyogrio.write_dataframe(
             empty,
-            draft,
+            path,
             layer=name,
             driver="GPKG",
             geometry_type=geometry_type,

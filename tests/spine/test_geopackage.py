@@ -51,6 +51,14 @@ def test_clashing_names_lose_no_column_or_row(path):
     assert query(path, "SELECT FID_1, Name, name_1 FROM t") == [(7, "a", "c"), (7, "b", "d")]
 
 
+def test_marks_that_gdal_gives_a_meaning_may_be_in_the_path(tmp_path):
+    path = tmp_path / "a;b!" / "c!;.gpkg"
+    path.parent.mkdir()
+    write_geopackage(path, [Layer("t", roads("LINESTRING (0 0, 1 1)", name=["x"]))])
+    assert query(path, "SELECT name FROM t") == [("x",)]
+    assert sorted(tmp_path.rglob("*")) == [path.parent, path]
+
+
 def test_rows_keep_their_order_across_batches(path):
     count = 250_001
     write_geopackage(path, [Layer("t", pd.DataFrame({"n": np.arange(count) + 1}))])
