@@ -105,7 +105,8 @@ def _split_budgets(text: str, years: int | None) -> list[str]:
 def _same_size(text: str, parts: list[str]) -> list[str]:
     """Refuse `2,5M` and `2500000,50`, whose commas may be decimal marks."""
     amounts = [amount for amount in map(read_money, parts) if amount]
-    if amounts and min(amounts) < 1000 and max(amounts) > 1000 * min(amounts):
+    unlike = amounts and min(amounts) < 1000 and max(amounts) > 1000 * min(amounts)
+    if unlike or re.fullmatch(r"\D*0,\d{1,3}\s*[a-zA-Z]+", text):
         raise InputError(
             f"'{text}' could be one amount with a decimal comma, or yearly amounts of very "
             "different sizes. Use a decimal point and give each year its suffix, as 2.5M or "

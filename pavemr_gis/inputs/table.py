@@ -18,7 +18,9 @@ from .wording import Findings, about, nearest, suggestion
 BLANK = -1  # In place of an index, for an empty cell.
 UNKNOWN = -2  # In place of an index, for a name that is not in the list.
 
-_REMARKS = re.compile(r"fid|objectid|geom(etry)?|(note|comment|remark|reason|source|name)s?|")
+_REMARKS = re.compile(
+    r"fid|objectid|geom(etry)?|(note|comment|remark|reason|source|name|description)s?|"
+)
 _ON_A_SCALE = re.compile(r"([a-z]+)\s*([\d.]+)\s*([a-z/]*)")
 _DTYPES = {"text": "string", "whole": "Int64", "switch": "boolean"}
 
@@ -57,7 +59,7 @@ def read_condition(value: object, given_in: Scale) -> float:
             f"'{value}' is not a condition. Give it from 0 (worst) to 1 (best), or with its "
             "scale, as PCI 70 or IRI 95 in/mi."
         )
-    return float(given_in.to_condition(reading))
+    return round(float(given_in.to_condition(reading)), 12)
 
 
 class Table:
@@ -157,9 +159,14 @@ class Table:
 
     def report_other_columns(self, findings: Findings) -> None:
         for heading in self.others:
-            if not _REMARKS.fullmatch(_heading(heading)):
-                wrong = f"{self.place()} has a column '{heading}' that PaveMR does not know."
-                findings.problem("unknown_column", wrong, "Kept, but not used.")
+            if _REMARKS.fullmatch(_heading(heading)) or self.frame[heading].isna().all():
+                continue
+            wrong = f"{self.place()} has a column '{heading}' that PaveMR does not know."
+            if "district" in self.columns:  # Ignoring it could turn one ward's rule into all's.
+                raise InputError(
+                    f"{wrong} Use {', '.join(self.columns)}; or, for a remark, call it note."
+                )
+            findings.problem("unknown_column", wrong, "Kept, but not used.")
 
     def _headed(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The frame under the schema's headings. A heading that looks misspelt is refused."""
