@@ -20,7 +20,7 @@ def correct(formulation: Formulation, choices: Ints) -> int:
     everyone, added = range(problem.n_sections), 0
     for node, state, year in walk(problem, choices):
         path = tree.node[tree.node_scenario[node], : state.year + 1]
-        for n in np.flatnonzero(bars(problem, state)[everyone, choices[:, node]]):
+        for n in np.flatnonzero(bars(problem, state)[everyone, choices[:, node]]).tolist():
             program.at_most("barred", constant(1.0), _departures(formulation, choices, [n], path))
             added += 1
         for n, i in np.ndindex(year.bands.shape):

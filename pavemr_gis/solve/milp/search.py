@@ -68,6 +68,8 @@ def solve_milp(
         reason = "interrupted"
     if reason != "gap" and best.offer(simple_plan(problem)):
         method = "ranking"
+    if best.outcome is None and reason == "interrupted":
+        raise KeyboardInterrupt
     if best.outcome is None:
         raise _no_plan(proved=best.bound == math.inf)
     bound = None if best.bound == -math.inf else min(best.bound, best.outcome.objective)

@@ -1,0 +1,11 @@
+"""Comparisons, sweeps and explanations of plans, as tables."""
+
+from .answer import Answer
+from .comparison import compare
+from .explanation import reasons
+from .funding import needs
+from .least_budget import Target
+from .stressing import stress
+from .study import sensitivity
+
+__all__ = ["Answer", "Target", "compare", "needs", "reasons", "sensitivity", "stress"]

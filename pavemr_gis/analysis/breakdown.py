@@ -1,0 +1,130 @@
+"""A plan beside the deterministic one: the paper's Tables 11 to 13 and Figures 2 to 6."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.model import COST_PARTS, NOTHING, Ints, Outcome, Problem, short_money
+
+from .answer import Answer, percent, share
+
+
+def breakdown(stochastic: Outcome, deterministic: Outcome) -> Answer:
+    """`deterministic` is the plan for the announced budgets alone. Nothing is solved here."""
+    problem, models = stochastic.problem, {"deterministic": deterministic, "stochastic": stochastic}
+    scenarios = cost_by_scenario(stochastic, deterministic)
+    by_year = pd.concat([cost_by_year(o).assign(model=m) for m, o in models.items()])
+    by_year = by_year.set_index("model").reset_index()
+    tables = {
+        "scenarios": scenarios,
+        "cost_parts": cost_parts(by_year),
+        "cost_by_year": by_year,
+        "differences": differences(stochastic, deterministic),
+        "plan_by_scenario": plan_by_scenario(stochastic),
+    }
+    differing, deepest = len(tables["differences"]), scenarios.loc[scenarios["budget_cut"].idxmax()]
+    summary = {
+        "assignments_differing": differing,
+        "assignments": problem.n_sections * problem.tree.n_years,
+        "announced_cost_above_deterministic": float(scenarios["above_deterministic"].iloc[0]),
+        "loss_per_unit_cut": float(deepest["loss_per_unit_cut"]),
+    }
+    return Answer(tables, dict(summary), tuple(_findings(summary, deepest, tables["cost_parts"])))
+
+
+def cost_by_scenario(stochastic: Outcome, deterministic: Outcome) -> pd.DataFrame:
+    """Table 12. A loss is against scenario 1, and is net of the money that the cut left unspent."""
+    problem, tree = stochastic.problem, stochastic.problem.tree
+    total = stochastic.scenario_cost + stochastic.scenario_change_cost
+    cuts, reference = tree.budgets[0] - tree.budgets, deterministic.expected_cost
+    loss, cut_today = total - total[0], cuts @ problem.discount
+    return pd.DataFrame(
+        {
+            "scenario": np.arange(tree.n_scenarios) + 1,
+            "name": [tree.describe(s) for s in range(tree.n_scenarios)],
+            "probability": tree.probability,
+            "cost": stochastic.scenario_cost,
+            "change_cost": stochastic.scenario_change_cost,
+            "total_cost": total,
+            "above_deterministic": [share(cost - reference, reference) for cost in total],
+            "budget_cut": cuts.sum(axis=1),
+            "loss": loss,
+            "loss_per_unit_cut": loss / np.where(cut_today > 0, cut_today, np.nan),
+        }
+    )
+
+
+def cost_by_year(outcome: Outcome) -> pd.DataFrame:
+    """Figures 5 and 6: the announced plan's costs, undiscounted, and the budget that it uses."""
+    problem, tree = outcome.problem, outcome.problem.tree
+    parts = {part: getattr(outcome, part)[:, tree.node[0]].sum(axis=0) for part in COST_PARTS}
+    used = [share(*pair) for pair in zip(parts["agency_cost"], tree.budgets[0], strict=True)]
+    return pd.DataFrame(
+        {
+            "year": tree.years,
+            **parts,
+            "budget": tree.budgets[0],
+            "budget_used": used,
+            "discount_factor": problem.discount,
+        }
+    )
+
+
+def cost_parts(by_year: pd.DataFrame) -> pd.DataFrame:
+    """Figures 2 to 4: each part of the announced plan's cost, discounted, and its share."""
+    discounted = by_year[list(COST_PARTS)].mul(by_year["discount_factor"], axis=0)
+    parts = discounted.groupby(by_year["model"]).sum().T
+    shares = (parts / parts.sum()).add_suffix("_share")
+    table = parts.join(shares)
+    table.loc["total"] = table.sum()
+    return table.rename_axis(index="part", columns=None).reset_index()
+
+
+def differences(stochastic: Outcome, deterministic: Outcome) -> pd.DataFrame:
+    """Table 11, cut down to the sections and years in which the announced plans differ."""
+    problem = stochastic.problem
+    announced = stochastic.choices[:, problem.tree.node[0]]
+    section, year = np.nonzero(announced != deterministic.choices)
+    options = {"deterministic": deterministic.choices, "stochastic": announced}
+    return _listed(problem, section, year, {k: v[section, year] for k, v in options.items()})
+
+
+def plan_by_scenario(outcome: Outcome) -> pd.DataFrame:
+    """Table 13: a row for each section and year that has work in any scenario."""
+    choices = outcome.choices[:, outcome.problem.tree.node]
+    section, year = np.nonzero((choices != NOTHING).any(axis=1))
+    options = {f"scenario_{s + 1}": choices[section, s, year] for s in range(choices.shape[1])}
+    return _listed(outcome.problem, section, year, options)
+
+
+def _listed(problem: Problem, section: Ints, year: Ints, options: dict[str, Ints]) -> pd.DataFrame:
+    labels = pd.array([None, *problem.catalogue.labels[1:]], dtype="string")
+    return pd.DataFrame(
+        {
+            "section_id": pd.array(problem.section_ids, dtype="string")[section],
+            "year": problem.tree.first_year + year,
+            **{name: labels[chosen] for name, chosen in options.items()},
+        }
+    )
+
+
+def _findings(summary: dict[str, float], deepest: pd.Series, parts: pd.DataFrame) -> Iterator[str]:
+    differing, every = summary["assignments_differing"], summary["assignments"]
+    above = summary["announced_cost_above_deterministic"]
+    yield (
+        f"The announced plan differs from the deterministic one in {differing:,} of {every:,} "
+        f"section-years ({percent(differing / every)}), and costs {percent(abs(above))} "
+        f"{'more' if above >= 0 else 'less'} if no cut comes."
+    )
+    largest = parts.loc[parts["stochastic"][:-1].idxmax()]
+    yield (
+        f"The largest part of its cost is {largest['part'].replace('_', ' ')}, at "
+        f"{percent(largest['stochastic_share'])}."
+    )
+    if deepest["budget_cut"] > 0:
+        yield (
+            f"The deepest cut, {short_money(deepest['budget_cut'])} in scenario "
+            f"{deepest['scenario']}, adds {short_money(deepest['loss'])} to the total cost: "
+            f"{deepest['loss_per_unit_cut']:.2f} for each 1 cut, after counting the money saved."
+        )

@@ -1,0 +1,145 @@
+"""The least yearly budget with which a target can be met, found by bisection."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pavemr_gis.model import InputError, NoPlanError, Plan, Problem, Rule, replay, short_money
+
+from .answer import Answer, percent
+from .deterministic import with_certain_budgets
+from .network import area_shares
+from .runner import Runner
+
+# The search ends when the budget is known to this share.
+PRECISION = 0.005
+USUAL_TRIES, MOST_TRIES = 10, 40
+# Any valid plan settles a try, so the gap is wide. A try that finds none in time proves nothing.
+TRY_GAP, TRY_SECONDS = 0.5, 15.0
+
+
+@dataclass(frozen=True)
+class Target:
+    """For the whole network, by area, at the end of `first_year` and of every later year."""
+
+    mean_condition: float | None = None
+    poor_share: float | None = None
+    first_year: int | None = None
+    """A calendar year. None is the plan's last."""
+
+    @classmethod
+    def holding(
+        cls, problem: Problem, poor_share: float | None = None, first_year: int | None = None
+    ) -> "Target":
+        """Today's mean condition, by default in every year."""
+        today = float(area_shares(problem) @ problem.overall(problem.condition))
+        return cls(today, poor_share, problem.tree.first_year if first_year is None else first_year)
+
+    def rules(self, problem: Problem, poor_below: float) -> tuple[Rule, ...]:
+        years, everyone = problem.tree.years, np.ones(problem.n_sections, dtype=bool)
+        if self.first_year is not None and self.first_year not in years:
+            raise InputError(
+                f"The target's year {self.first_year} is outside the plan, {years[0]} to "
+                f"{years[-1]}. Choose one of those, or plan more years with --years."
+            )
+        rules = []
+        for t in range(years.index(self.first_year or years[-1]), len(years)):
+            rule = Rule(
+                "the network", "mean_condition", t, everyone, 0.0, True, poor_below=poor_below
+            )
+            if self.mean_condition is not None:
+                rules.append(replace(rule, limit=self.mean_condition))
+            if self.poor_share is not None:
+                rules.append(
+                    replace(rule, measure="poor_share", limit=self.poor_share, at_least=False)
+                )
+        return tuple(rules)
+
+    def describe(self, problem: Problem, in_words: Callable[[float], str]) -> str:
+        aims, last = [], problem.tree.years[-1]
+        if self.mean_condition is not None:
+            aims.append(f"a mean condition of {in_words(self.mean_condition)} or better")
+        if self.poor_share is not None:
+            aims.append(f"at most {percent(self.poor_share)} of the area poor")
+        when = (
+            f"by {last}" if self.first_year in (None, last) else f"from {self.first_year} to {last}"
+        )
+        return f"{' and '.join(aims)} {when}"
+
+
+def least_budget(problem: Problem, target: tuple[Rule, ...], aim: str, runner: Runner) -> Answer:
+    """The least budget, equal in every year and arriving in full, for which a plan was found."""
+    search = _Search(replace(problem, rules=problem.rules + target), runner)
+    ample = float((problem.cost @ problem.catalogue.includes.T).max(axis=2).sum(axis=0).max())
+    budget = min(ample, float(problem.tree.budgets[0].mean()) or ample / 100)
+    while not search.meets(budget) and budget < ample:
+        budget = min(ample, 3 * budget)
+    if search.enough < math.inf and search.short < 0:
+        search.meets(0.0)
+    for _ in range(MOST_TRIES):
+        if search.enough == math.inf or search.short >= (1 - PRECISION) * search.enough:
+            break
+        search.meets((search.short + search.enough) / 2)
+    enough = None if search.enough == math.inf else search.enough
+    # A least share of the budget can be harder to spend from a larger one, so a proof stops there.
+    nested = not any(rule.of_budget and rule.at_least for rule in problem.rules)
+    proved = search.proved_short if nested and search.proved_short >= 0 else None
+    summary = {"target": aim, "least_budget": enough, "proved_too_little": proved}
+    findings = _findings(problem, aim, enough, proved, impossible=proved == ample)
+    return Answer({}, dict(summary), tuple(findings))
+
+
+class _Search:
+    def __init__(self, problem: Problem, runner: Runner) -> None:
+        self.problem, self.runner = problem, runner
+        self.short = self.proved_short = -1.0
+        self.enough = math.inf
+        self.plan: Plan | None = None
+
+    def meets(self, budget: float) -> bool:
+        message = f"Trying the target with {short_money(budget)} a year"
+        options = replace(self.runner.options, gap=TRY_GAP, time_limit=TRY_SECONDS)
+        try:
+            self.plan = self.runner.solve(self._at(budget), message, self.plan, options=options)
+        except NoPlanError as error:
+            self.short = budget
+            self.proved_short = budget if error.proved else self.proved_short
+            return False
+        spent = float(self.plan.outcome.agency_cost.sum(axis=0).max())
+        self.enough = budget if replay(self._at(spent), self.plan.choices).violations else spent
+        return True
+
+    def _at(self, budget: float) -> Problem:
+        return with_certain_budgets(self.problem, np.full(self.problem.tree.n_years, budget))
+
+
+def _findings(
+    problem: Problem, aim: str, enough: float | None, proved: float | None, *, impossible: bool
+) -> Iterator[str]:
+    if enough is None:
+        lead = "No budget gives" if impossible else "No plan was found, at any budget, that gives"
+        yield f"{lead} {aim} with these treatments and rules."
+        return
+    if enough == 0:
+        yield f"The network has {aim} with no money at all."
+        return
+    shown, proof = short_money(_rounded(enough, math.ceil)), "No lower budget is proved too little."
+    if proved is not None and proved < enough:
+        proof = f"{short_money(_rounded(proved, math.floor))} is proved too little."
+    yield f"{shown} a year, arriving in full, gives {aim}. {proof}"
+    tree = problem.tree
+    funded = tree.budgets[0] > 0
+    kept = float((tree.budgets[:, funded] / tree.budgets[0, funded]).min(initial=1.0))
+    if 0 < kept < 1:
+        yield (
+            f"To be left with that after a cut of {percent(1 - kept)}, ask for "
+            f"{short_money(_rounded(enough / kept, math.ceil))} a year."
+        )
+
+
+def _rounded(amount: float, direction: Callable[[float], int]) -> float:
+    """To three digits, in the direction that keeps the statement true."""
+    unit = 10.0 ** (math.floor(math.log10(amount)) - 2) if amount else 1.0
+    return direction(round(amount / unit, 9)) * unit

@@ -1,0 +1,62 @@
+"""Runs an analysis' many solves under one progress bar, one time limit and one Ctrl-C."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import replace
+
+from pavemr_gis import solve as solvers
+from pavemr_gis.model import NoPlanError, Outcome, Plan, Problem, Progress
+from pavemr_gis.solve import SolveOptions
+
+# Even past the time limit, each solve gets this long to find a plan.
+LEAST_SECONDS = 0.5
+
+
+class Runner:
+    """`work` is the number of tree nodes in all the solves to come, as far as that is known."""
+
+    def __init__(self, options: SolveOptions | None, progress: Progress, work: float) -> None:
+        self.options = options or SolveOptions()
+        self._progress, self._work, self._done = progress, work, 0.0
+        self._began = time.monotonic()
+
+    def say(self, message: str) -> None:
+        self._progress(message, min(0.99, self._done / self._work))
+
+    def during(self, message: str) -> Progress:
+        """The progress of a step, shown under the analysis' own message and share."""
+        return lambda detail, done: self.say(detail if detail.startswith("Compiling") else message)
+
+    def solve(
+        self,
+        problem: Problem,
+        message: str,
+        start: Plan | None = None,
+        known: Iterable[Outcome] = (),
+        options: SolveOptions | None = None,
+    ) -> Plan:
+        """A plan no worse than any valid outcome `known`. Ctrl-C ends the whole analysis."""
+        self.say(message)
+        options = self._timed(options or self.options, problem.tree.n_nodes)
+        best = min((o for o in known if not o.violations), key=lambda o: o.objective, default=None)
+        try:
+            plan = solvers.solve(problem, options, progress=self.during(message), start=start)
+        except NoPlanError:
+            if best is None:
+                raise
+            return Plan(best, "ranking", stop_reason="effort")
+        finally:
+            self._done += problem.tree.n_nodes
+        if plan.stop_reason == "interrupted":
+            raise KeyboardInterrupt
+        if best is not None and best.objective < plan.objective:
+            return replace(plan, outcome=best)
+        return plan
+
+    def _timed(self, options: SolveOptions, nodes: int) -> SolveOptions:
+        """Give a solve its share of the time that is left."""
+        if self.options.time_limit is None:
+            return options
+        left = self.options.time_limit - (time.monotonic() - self._began)
+        seconds = left * nodes / max(nodes, self._work - self._done)
+        return replace(options, time_limit=max(LEAST_SECONDS, seconds))

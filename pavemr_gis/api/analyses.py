@@ -1,0 +1,223 @@
+"""The council's questions: comparisons, sensitivity, budget needs and stress tests."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from pavemr_gis import analysis, inputs
+from pavemr_gis.analysis.answer import Figure
+from pavemr_gis.analysis.study import PARTS
+from pavemr_gis.inputs import amounts, scales
+from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.inputs.options import Source
+from pavemr_gis.inputs.table import read_condition
+from pavemr_gis.inputs.wording import about
+from pavemr_gis.model import InputError, Progress, silent
+from pavemr_gis.outputs.files import FilePath, check_output
+from pavemr_gis.outputs.tables_file import SUFFIXES, write_tables
+from pavemr_gis.solve import SolveOptions
+
+from .options import PlanOptions, input_files, split_options
+from .result import PlanResult
+from .stored_plan import read_plan
+
+Numbers = str | float | Sequence[str | float]
+"""A number, a list of them, or text that lists them with commas."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AnalysisResult:
+    """An analysis' tables, figures and findings. `result["name"]` is a table."""
+
+    data: PlanningData
+    tables: dict[str, pd.DataFrame]
+    """By name, the main one first. docs/analyses.md describes the columns."""
+    summary: dict[str, Figure]
+    findings: tuple[str, ...]
+    """What the figures say, in plain sentences."""
+    input_files: tuple[Path, ...] = ()
+    """What `write` refuses to replace."""
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.tables[name]
+
+    def __repr__(self) -> str:
+        return f"AnalysisResult(tables={list(self.tables)})"
+
+    @property
+    def scale(self) -> scales.Scale:
+        """The scale of the columns `condition` and `worst_condition`."""
+        return _scale(self.data)
+
+    def write(self, path: FilePath, *, overwrite: bool = False) -> Path:
+        """Write every table to a .gpkg or .xlsx file, or the main one to a .csv file."""
+        path = check_output(path, overwrite=overwrite, inputs=self.input_files, suffixes=SUFFIXES)
+        summary = pd.Series(self.summary, dtype=object).rename_axis("key").reset_index(name="value")
+        if path.suffix.lower() == ".gpkg":
+            summary = summary.astype("string")
+        words = {
+            "summary": summary,
+            "findings": pd.DataFrame({"finding": self.findings}, dtype="string"),
+            "notes": pd.DataFrame({"note": self.data.network.notes}, dtype="string"),
+            "problems": self.data.network.problems,
+        }
+        write_tables(path, self.tables | words, overwrite=overwrite)
+        return path
+
+
+def compare(
+    source: Source, *, progress: Progress = silent, **options: Unpack[PlanOptions]
+) -> AnalysisResult:
+    """Set the stochastic plan beside the deterministic plan, two ranking rules and doing nothing.
+
+    `source` and the options are those of `plan`. The time limit is shared among all the solves.
+    """
+    data, search, files = _load(source, options, progress)
+    answer = analysis.compare(data.problem, search, poor_below=_poor(data), progress=progress)
+    return _result(data, answer, files)
+
+
+def sensitivity(
+    source: Source,
+    *,
+    change_costs: Numbers | None = None,
+    only: str | Sequence[str] | None = None,
+    progress: Progress = silent,
+    **options: Unpack[PlanOptions],
+) -> AnalysisResult:
+    """The objective against the change cost, the cost tables, and the technical constraints.
+
+    `only` names some of `change-cost`, `costs` and `constraints`.
+    """
+    values = _numbers("--change-costs", change_costs, amounts.read_money)
+    parts = [only] if isinstance(only, str) else only or PARTS
+    data, search, files = _load(source, options, progress)
+    answer = analysis.sensitivity(
+        data.problem, search, change_costs=values, parts=parts, progress=progress
+    )
+    return _result(data, answer, files)
+
+
+def needs(
+    source: Source,
+    *,
+    levels: Numbers | None = None,
+    target: str | float | None = None,
+    target_poor: str | float | None = None,
+    by: int | None = None,
+    progress: Progress = silent,
+    **options: Unpack[PlanOptions],
+) -> AnalysisResult:
+    """Condition and backlog at yearly budget `levels`, and the least budget that meets a target.
+
+    `target` is a mean condition, or `hold` for today's; `target_poor` is the greatest share of
+    the area in poor condition. They must be met in the year `by` and after: by default the last
+    year, but every year for `hold`, which is also the aim where no target is given.
+    """
+    budgets = _numbers("--levels", levels, amounts.read_money)
+    with about("--target-poor"):
+        poor_share = None if target_poor is None else amounts.read_share(target_poor)
+    data, search, files = _load(source, options, progress, need_budget=False)
+    problem, scale = data.problem, _scale(data)
+    if str(target).strip().lower() == "hold" or (target is None and poor_share is None):
+        aim = analysis.Target.holding(problem, poor_share, by)
+    else:
+        with about("--target"):
+            mean = None if target is None else read_condition(target, scale)
+        aim = analysis.Target(mean, poor_share, by)
+    answer = analysis.needs(
+        problem,
+        search,
+        levels=budgets,
+        target=aim,
+        poor_below=_poor(data),
+        in_words=lambda value: f"{shown(scale, value)} on {scale.name}",
+        progress=progress,
+    )
+    return _result(data, answer, files)
+
+
+def stress(
+    plan: PlanResult | FilePath,
+    *,
+    wear: Numbers | None = None,
+    traffic_growth: Numbers | None = None,
+    replan: bool = False,
+    progress: Progress = silent,
+    **options: Unpack[PlanOptions],
+) -> AnalysisResult:
+    """Replay a finished plan with its losses times `wear`, and with more or less traffic growth.
+
+    `replan` also plans each case afresh; the options are then those of the search.
+    """
+    reading, search = split_options(options)
+    if reading:
+        raise TypeError(f"A plan carries its inputs, so {next(iter(reading))!r} cannot be given.")
+    factors = _numbers("--wear", wear, amounts.read_rate)
+    rates = _numbers("--traffic-growth", traffic_growth, amounts.read_rate)
+    progress("Reading the plan", None)
+    result = plan if isinstance(plan, PlanResult) else read_plan(plan)
+    answer = analysis.stress(
+        result.plan,
+        search,
+        wear=factors,
+        traffic_growth=rates,
+        replan=replan,
+        poor_below=_poor(result.data),
+        progress=progress,
+    )
+    return _result(result.data, answer, result.input_files)
+
+
+def shown(scale: scales.Scale, condition: float) -> str:
+    """A mean condition on the user's scale, with one more decimal than a single reading has."""
+    return f"{scale.from_condition(condition):.{scale.decimals + 1}f}"
+
+
+def _load(
+    source: Source, options: Any, progress: Progress, *, need_budget: bool = True
+) -> tuple[PlanningData, SolveOptions, tuple[Path, ...]]:
+    reading, search = split_options(options)
+    progress("Reading the network", None)
+    data = inputs.load(source, reading, need_budget=need_budget)
+    return data, search, tuple(map(Path.absolute, input_files(source, reading)))
+
+
+def _numbers(flag: str, given: Numbers | None, read: Callable[[Any], float]) -> list[float] | None:
+    if given is None:
+        return None
+    with about(flag):
+        if isinstance(given, str):
+            if ";" not in given and re.search(r",0\d", given):
+                raise InputError(
+                    f"the commas in '{given}' could part thousands or values. Write 2.5M,3M, or "
+                    "put a semicolon between values."
+                )
+            given = given.split(";" if ";" in given else ",")
+        values = [read(part) for part in ([given] if isinstance(given, int | float) else given)]
+        if not values:
+            raise InputError("the list is empty. Give a value, or leave it out.")
+    return values
+
+
+def _scale(data: PlanningData) -> scales.Scale:
+    return scales.scale(data.settings["condition_scale"])
+
+
+def _poor(data: PlanningData) -> float:
+    return float(data.settings["poor_below"])
+
+
+def _result(data: PlanningData, answer: analysis.Answer, files: tuple[Path, ...]) -> AnalysisResult:
+    """Put each mean condition on the user's scale, beside its value from 0 to 1."""
+    scale = _scale(data)
+    for table in answer.tables.values():
+        for column in [name for name in table if name.endswith("mean_condition")]:
+            values = scale.from_condition(table[column]).round(scale.decimals + 2)
+            table.insert(table.columns.get_loc(column) + 1, column.replace("mean_", ""), values)
+    about_it = {"currency": data.settings["currency"], "condition_scale": scale.key}
+    return AnalysisResult(data, answer.tables, answer.summary | about_it, answer.findings, files)
