@@ -7,6 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api.analyses import AnalysisResult as AnalysisResult
+    from .api.analyses import compare as compare
+    from .api.analyses import needs as needs
+    from .api.analyses import sensitivity as sensitivity
+    from .api.analyses import stress as stress
     from .api.calibration import calibrate as calibrate
     from .api.check import CheckResult as CheckResult
     from .api.check import check as check
@@ -21,6 +26,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "AnalysisResult": "api.analyses",
+    "compare": "api.analyses",
+    "needs": "api.analyses",
+    "sensitivity": "api.analyses",
+    "stress": "api.analyses",
     "CheckResult": "api.check",
     "check": "api.check",
     "InputError": "model",

@@ -16,6 +16,8 @@ PLANNING_COLUMNS = tuple(SECTION_PARAMETERS)
 RESULT_COLUMNS = (
     *("q_overall", "condition", "first_year", "first_treatment"),
     *("data_status", "data_problems"),
+    *("certainty", "reason", "next_best", "next_best_year", "next_best_extra_cost"),
+    *("chance_treated", "chance_kept", *(f"chance_{year}" for year in range(1900, 2241))),
 )
 # Written on other layers that carry the user's own columns.
 OTHER_COLUMNS = (
