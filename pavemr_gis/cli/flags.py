@@ -113,11 +113,16 @@ input_flags = _together(
     _flag("--budget", "AMOUNTS", "The budget for every year, as 8M, or for each, as 8M,9M,10M."),
     _flag("--years", "N", "How many years to plan.", type=int),
     _flag("--start-year", "YEAR", "The plan's first year.", type=int),
-    _flag("--cut", "SHARE", "The share of a year's budget that may be cut, as 0.3."),
+    _flag(
+        "--cut",
+        "SHARE",
+        "The share of a year's budget that may be cut, as 0.3. Several sizes: 0.2/0.4.",
+    ),
     _flag(
         "--cut-probability",
         "CHANCES",
-        "The chance of the cut in each year, as 0.1,0.2,0.3. Later years are certain.",
+        "The chance of the cut in each year, as 0.1,0.2,0.3. Later years are certain. "
+        "With several sizes: 0.2/0.1,0.3/0.1.",
     ),
     _flag("--change-cost", "AMOUNT", "The cost of each change to the announced plan."),
     _pairs("--set", "settings", "KEY=VALUE", "A setting, as discount_rate=0.04. May be repeated."),

@@ -51,22 +51,18 @@ def show_plan(terminal: Terminal, result: PlanResult) -> None:
 
 def _show_years(terminal: Terminal, result: PlanResult) -> None:
     problem, years, scale = result.plan.problem, result.years, result.scale
-    today = result.tables.network_condition(problem.overall(problem.condition))
-    header = ["Year", "Budget", "Spend", "Treated", scale.name, "Poor"]
-
-    def condition(mean: float, poor_share: float) -> list[str]:
-        return [f"{scale.from_condition(mean):.{scale.decimals + 1}f}", f"{poor_share:.0%}"]
-
-    rows = [["Start", "", "", "", *condition(today["mean_condition"], today["poor_share"])]]
+    reading = f"{{:.{scale.decimals + 1}f}}".format
+    start = result.tables.network_condition(problem.overall(problem.condition))
+    header = ["Year", "Budget", "Spend", "Sections", scale.name, "Poor"]
+    rows = [["Start", "", "", "", reading(start["condition"]), f"{start['poor_share']:.0%}"]]
     for row in years[years["scenario"] == 1].itertuples():
-        money = short_money(row.budget), short_money(row.spend)
-        state = condition(row.mean_condition, row.poor_share)
-        rows.append([str(row.year), *money, f"{row.sections_treated:,}", *state])
+        work = short_money(row.budget), short_money(row.spend), f"{row.sections_treated:,}"
+        rows.append([str(row.year), *work, reading(row.condition), f"{row.poor_share:.0%}"])
     if problem.tree.n_scenarios > 1:
-        header.append("Worst case")
-        worst = years.groupby("year")["mean_condition"].min()
-        for line, mean in zip(rows[1:], worst, strict=True):
-            line.append(condition(mean, 0)[0])
+        header.append(f"{scale.name.partition(' (')[0]} at worst")
+        worst = years.loc[years.groupby("year")["mean_condition"].idxmin(), "condition"]
+        for line, condition in zip(rows[1:], worst, strict=True):
+            line.append(reading(condition))
     terminal.table(header, rows)
 
 
@@ -75,11 +71,9 @@ def _gap(plan: Plan) -> str:
         return "Gap: none proved"
     if plan.status == "optimal":
         return "Gap: 0 (proved optimal)"
-    return (
-        f"Gap: {_rounded_up(100 * plan.gap):f}".rstrip("0").rstrip(".")
-        + f"% (no plan improves the objective by more than "
-        f"{short_money(_rounded_up(plan.gap_money))})"
-    )
+    percent = f"{_rounded_up(100 * plan.gap):f}".rstrip("0").rstrip(".")
+    money = short_money(_rounded_up(plan.gap_money))
+    return f"Gap: {percent}% (proved: no plan is better by more than {money})"
 
 
 def _rounded_up(value: float) -> float:
