@@ -54,7 +54,7 @@ def _layers(tables: dict[str, pd.DataFrame], data: PlanningData) -> list[Layer]:
     layers = []
     for name, rows in tables.items():
         if name == "sections":
-            style = forms.sections(list(rows), problem.weights, problem.overall_constant, classes)
+            style = forms.sections(list(rows), data.network.own_columns, problem, classes)
         else:
             required = [heading for heading, column in TABLES[name].items() if column.required]
             style = forms.table(name, list(rows), required)

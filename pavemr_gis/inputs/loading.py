@@ -66,8 +66,10 @@ class Loader:
             name: Table(name, *frames[name], scale) if name in frames else Table(name)
             for name in TABLES
         }
-        for table in self.tables.values():
-            table.report_other_columns(self.findings)
+        for name, table in self.tables.items():
+            table.report_doubts(self.findings)
+            if name in request.tables and not len(table):
+                self.findings.notes.append(f"{table.place()} has no rows.")
         self.roads = Roads(self.network, self.settings, self.findings)
         persistence = self.settings["cut_persistence"]
         stored = self._stored_tree(asked, need_budget)

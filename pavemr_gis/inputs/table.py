@@ -27,14 +27,11 @@ _DTYPES = {"text": "string", "whole": "Int64", "switch": "boolean"}
 
 def as_text(value: object) -> str | None:
     """A cell as text, with 6.0 as `6`. None where it is empty."""
+    if isinstance(value, str):
+        return None if value.strip() in ("", "NULL") else value.strip()
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    if pd.isna(value):
-        return None
-    text = str(value).strip()
-    if isinstance(value, float):
-        return text.removesuffix(".0")
-    return None if text in ("", "NULL") else text
+    return None if pd.isna(value) else str(value).removesuffix(".0")
 
 
 def name_key(name: str) -> str:
@@ -63,7 +60,7 @@ def read_condition(value: object, given_in: Scale) -> float:
 
 
 class Table:
-    """Rows are counted from 0 here, and from 1 below the headings in messages."""
+    """Rows are counted from 0. Messages count from 1, or follow an index that is named `row`."""
 
     def __init__(
         self,
@@ -75,9 +72,12 @@ class Table:
     ) -> None:
         self.name, self.origin, self.scale = name, origin, scale(given_in)
         self.columns = columns or TABLES[name]
+        self.guesses = () if frame is None else frame.attrs.get("guesses", ())
         raw = pd.DataFrame(columns=list(self.columns)) if frame is None else self._headed(frame)
         self.others = [heading for heading in raw if heading not in self.columns]
-        self._numbering = np.arange(len(raw)) + 1
+        self._numbering = (
+            raw.index.to_numpy() if raw.index.name == "row" else np.arange(len(raw)) + 1
+        )
         self._coded: dict[str, tuple[Ints, list[str]]] = {}
         cells = {h: self._read(h, raw[h]) if h in self.columns else raw[h] for h in raw}
         self.frame = pd.DataFrame(cells, copy=False).reset_index(drop=True)
@@ -157,7 +157,10 @@ class Table:
         for row, cells in enumerate(self.frame.to_dict("records")):
             yield row, {str(key): value for key, value in cells.items() if not pd.isna(value)}
 
-    def report_other_columns(self, findings: Findings) -> None:
+    def report_doubts(self, findings: Findings) -> None:
+        """A guessed encoding, and columns that are not in the schema."""
+        for guess in self.guesses:
+            findings.problem("assumed_encoding", guess, "The text is used as it was read.")
         for heading in self.others:
             if _REMARKS.fullmatch(_heading(heading)) or self.frame[heading].isna().all():
                 continue

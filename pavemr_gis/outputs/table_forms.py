@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from xml.etree.ElementTree import Element, SubElement
 
-from pavemr_gis.model import BANDS, INDICATORS, TOLERANCE, Catalogue, Floats
+from pavemr_gis.model import BANDS, INDICATORS, TOLERANCE, Catalogue, Problem
 
 from .legends import Filter, Filtered
 from .palette import CONDITION, NOT_PLANNED
@@ -33,7 +33,7 @@ DESCRIPTIONS = {
 _WHEN_EMPTY = {
     "deterioration": {"treatment": "Untreated"},
     "commitments": {"treatment": "No work"},
-    "treatments": {"treatment_group": "None"},
+    "treatments": {"cost_unit": "m2"},
 }
 _COMBINED = ("commitments", "past_works")
 _FREE_TEXT = {"treatments": ("treatment", "treatment_group"), "past_works": ("year",)}
@@ -79,9 +79,14 @@ class TableForms:
         return Style(widgets=widgets, extra=[_read_only(locked), _not_null(required)])
 
     def sections(
-        self, columns: Sequence[str], weights: Floats, constant: float, classes: Mapping[str, float]
+        self,
+        columns: Sequence[str],
+        own: Sequence[str],
+        problem: Problem,
+        classes: Mapping[str, float],
     ) -> Style:
-        """`classes` has the legend's labels, poor first, each with its least condition."""
+        """`own` are the user's columns. `classes` has each legend label's least condition."""
+        weights, constant = problem.weights, problem.overall_constant
         terms = (f'{w} * "q_{name}"' for w, name in zip(weights, INDICATORS, strict=True))
         overall = f"({constant} + {' + '.join(terms)})"
         edges = [edge - TOLERANCE for edge in classes.values()] + [2.0]
@@ -91,6 +96,7 @@ class TableForms:
         ]
         filters.append(Filter(f'NOT "planned" OR {overall} IS NULL', "Not planned", NOT_PLANNED))
         aliases = {name: alias for name, alias in ALIASES.items() if name in columns}
+        aliases |= {name: f"{name} (kept, not used)" for name in own}
         aliases["area_m2"] = "Area (m²), if not length × width"
         return Style(Filtered(filters), aliases, self.table("sections", columns).widgets, TITLE)
 
