@@ -10,6 +10,7 @@ from pathlib import Path
 from qgis.core import (
     QgsProcessing,
     QgsProcessingException,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -19,9 +20,10 @@ from qgis.core import (
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
+    QgsProcessingParameterVectorLayer,
 )
 
-from ..layers.sources import table_file
+from ..layers.sources import table_file, whole_file
 from ..run import Run
 from ..threads import on_main_thread
 
@@ -94,6 +96,19 @@ class Count(Option):
 
 
 @dataclass(frozen=True)
+class Switch(Option):
+    required: bool = True
+    default: bool = False
+
+    def widget(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterBoolean(self.name, self.label)
+
+    def arguments(self, run: Run) -> list[str]:
+        is_on = run.algorithm.parameterAsBoolean(run.parameters, self.name, run.context)
+        return [self.flag] if is_on else []
+
+
+@dataclass(frozen=True)
 class Choice(Option):
     """Chosen by its text, not its position, so that choices can be added later."""
 
@@ -146,6 +161,16 @@ class Tables(Option):
             run.feedback,
         )
         return [self.flag + table_file(run, self.name, layer) for layer in layers]
+
+
+class PlanFile(Option):
+    """A plan, given by its file or by any of its layers."""
+
+    def widget(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterVectorLayer(self.name, self.label, ANY_TABLE)
+
+    def arguments(self, run: Run) -> list[str]:
+        return [f"{self.flag}{whole_file(run, self.name)}"]
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
 import sqlite3
 import tempfile
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -47,7 +48,7 @@ class _Origin:
 def network_file(run: Run, name: str, planning_tables: tuple[str, ...]) -> LayerFile:
     """The layer's own file if QGIS shows it as stored; else a copy, with its planning tables."""
     value = run.parameters[name]
-    origin = on_main_thread(lambda: _inspect(run, name, value, whole_file=True), run.feedback)
+    origin = on_main_thread(lambda: _inspect(run, name, value, with_siblings=True), run.feedback)
     if origin.file and origin.as_stored:
         return LayerFile(origin.file, origin.table)
     copy = _scratch_file(run, origin)
@@ -69,7 +70,7 @@ def network_file(run: Run, name: str, planning_tables: tuple[str, ...]) -> Layer
 
 def table_file(run: Run, name: str, value: Any) -> str:
     """A parameter's value as the engine names a table: `FILE` or `FILE#TABLE`."""
-    origin = on_main_thread(lambda: _inspect(run, name, value, whole_file=False), run.feedback)
+    origin = on_main_thread(lambda: _inspect(run, name, value, with_siblings=False), run.feedback)
     if origin.file and origin.as_stored:
         return f"{origin.file}#{origin.table}" if origin.table else str(origin.file)
     copy = _scratch_file(run, origin)
@@ -77,7 +78,23 @@ def table_file(run: Run, name: str, value: Any) -> str:
     return str(copy)
 
 
-def _inspect(run: Run, name: str, value: Any, *, whole_file: bool) -> _Origin:
+def whole_file(run: Run, name: str) -> Path:
+    """The file that the parameter's layer is part of, as it is saved."""
+
+    def find() -> Path:
+        layer = run.algorithm.parameterAsVectorLayer(run.parameters, name, run.context)
+        file = None if layer is None else file_of(layer)
+        if file is None:
+            raise QgsProcessingException("That layer has no file: choose a layer of a saved plan.")
+        layers = [layer, *layers_from(file, run.context.project())]
+        refuse_unsaved_edits(layers, f"the engine reads it from {file.name}")
+        return file
+
+    run.inputs.append(on_main_thread(find, run.feedback))
+    return run.inputs[-1]
+
+
+def _inspect(run: Run, name: str, value: Any, *, with_siblings: bool) -> _Origin:
     features = run.algorithm.parameterAsSource({name: value}, name, run.context)
     is_part = isinstance(value, QgsProcessingFeatureSourceDefinition) and _picks_features(value)
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
@@ -92,7 +109,7 @@ def _inspect(run: Run, name: str, value: Any, *, whole_file: bool) -> _Origin:
             tables = tables_in(file)
             table = _table_of(layer, tables, run)
         others = [other for other in layers_from(file, run.context.project()) if other != layer]
-        if not whole_file:
+        if not with_siblings:
             others = [other for other in others if _table_of(other, tables, run) == table]
         refuse_unsaved_edits(others, f"the engine reads it from {file.name}")
     as_stored = not is_part and _is_as_stored(layer)
@@ -150,9 +167,14 @@ def _scratch_file(run: Run, origin: _Origin) -> Path:
 
 def _copy_database(source: Path, copy: Path, feedback: QgsFeedback) -> None:
     """Through SQLite, because saved edits may still be in the write-ahead log beside the file."""
-    with contextlib.closing(sqlite3.connect(source)) as old:  # noqa: SIM117 (Python 3.9)
-        with contextlib.closing(sqlite3.connect(copy)) as new:
+    # Path.as_uri would make a Windows share's server the URI's host, which SQLite refuses.
+    location = quote(("/" if source.drive.endswith(":") else "") + source.as_posix())
+    try:
+        old = sqlite3.connect(f"file://{location}?mode=ro", uri=True)
+        with closing(old), closing(sqlite3.connect(copy)) as new:
             old.backup(new, pages=2048, progress=lambda *counts: stop_if_cancelled(feedback))
+    except sqlite3.Error as error:
+        raise QgsProcessingException(f"Could not copy {source} to {copy}: {error}.") from error
 
 
 def _write(
