@@ -28,6 +28,7 @@ _PLAIN = {
     ",": str.maketrans(",", ".", ". '’"),
 }
 _TIDY = str.maketrans("\u00a0\u202f\u2009\u2212", "   -", "\u200b\ufeff")
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # East Asian full-width forms.
 
 
 class UnclearNumberError(InputError):
@@ -107,12 +108,16 @@ def numbers(
         result = cells.to_numpy(dtype=float, na_value=np.nan)
     else:
         codes, values = distinct(cells)
-        values = [tidy(v).removesuffix("%").rstrip() if isinstance(v, str) else v for v in values]
+        values = [_figure(value) if isinstance(value, str) else value for value in values]
         shown = marks_shown([value for value in values if isinstance(value, str)])
         mark = shown.pop() if len(shown) == 1 else "?" if shown else decimal_mark
         where = where or f"Column {cells.name}"
         result = np.array([*(_number(v, mark, whole, where) for v in values), np.nan])[codes]
     return np.where(np.isfinite(result), result, np.nan)
+
+
+def _figure(cell: str) -> str:
+    return tidy(cell if cell.isascii() else cell.translate(_NARROW)).removesuffix("%").rstrip()
 
 
 def _number(cell: object, mark: str | None, whole: bool, where: str) -> float:

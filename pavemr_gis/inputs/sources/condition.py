@@ -10,7 +10,7 @@ from pavemr_gis.model import INDICATORS, Flags, Floats, InputError
 from .cells import by_distinct
 from .columns import Q_COLUMNS
 from .fields import is_stored
-from .findings import Findings, flag
+from .findings import Findings
 from .identity import Sections
 from .joins import Aligned
 from .readings import Readings, column_numbers, faults
@@ -70,6 +70,7 @@ def condition(
             f"{' and is marked as planned' * bool(excluded.any())}. Name the column that holds the "
             "condition, as --field pci=COLUMN."
         )
+    _report_gaps(measures, names, sections.ids, planned & np.isnan(given).any(axis=1), log)
     skipped = "It is kept on the map, but not planned."
     log.each(
         "no_condition", sections.ids[~planned & ~excluded], f"It has no usable {columns}.", skipped
@@ -116,8 +117,7 @@ def _given(main: Readings, sections: Sections) -> Floats:
         if (values > 1).sum() > good.sum():
             raise InputError(
                 f"{table.name}, column {column}: it must run from 0 to 1, but reaches "
-                f"{np.nanmax(values):g}. For a 0-100 scale use {flag('field', f'pci={column}')} "
-                "on a column of another name, or divide it by 100."
+                f"{np.nanmax(values):g}. If it is on a scale of 0-100, divide it by 100."
             )
         given[good, k] = values[good]
         main.faults += faults(table, column, good, "a condition from 0 to 1")
@@ -133,6 +133,21 @@ def _describe(names: dict[str, str], given: Floats, log: Findings) -> None:
             how = how.replace("comes", "come", 1) if how.startswith("comes") else "are" + how[2:]
         subject = f"{', '.join(others)} and {last}" if others else last
         log.note(f"{subject.capitalize()} {how}.")
+
+
+def _report_gaps(
+    measures: dict[str, Floats], names: dict[str, str], ids: np.ndarray, rows: Flags, log: Findings
+) -> None:
+    """Sections that lack one measure and are planned from another; in one line if most do."""
+    action = "The other measures stand in for it."
+    for role, values in measures.items():
+        gaps = rows & np.isnan(values)
+        if 2 * gaps.sum() > max(len(ids), 100):
+            log.problem(
+                "missing_measure", f"{gaps.sum():,} sections have no {names[role]}.", action
+            )
+        else:
+            log.each("missing_measure", ids[gaps], f"It has no usable {names[role]}.", action)
 
 
 def _complete(q: Floats, ids: np.ndarray, log: Findings) -> Floats:

@@ -12,7 +12,7 @@ from pathlib import Path
 from pavemr_gis.model import InputError
 
 from .grid import LOOK_AHEAD, filled, find_header, to_table
-from .table import FileOptions, Table
+from .table import Doubt, FileOptions, Table
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".psv", ".dat")
 _DELIMITERS = "\t;|,"
@@ -26,10 +26,14 @@ _BOMS = (
 
 
 def read_delimited(path: Path, name: str, options: FileOptions) -> Table:
-    text, guesses = decode(path.read_bytes(), name, options.encoding)
+    text, doubts = decode(path.read_bytes(), name, options.encoding)
     text = text.rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{name} is not a text file. Save it as CSV, or give it its true suffix.")
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{name}, row {row}: a NUL character shows that this is not a text file, or is "
+            "damaged. Save it again as CSV."
+        )
     csv.field_size_limit(2**30)  # Well-known text can be long.
     if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
@@ -38,11 +42,11 @@ def read_delimited(path: Path, name: str, options: FileOptions) -> Table:
     rows = _rows(text, delimiter, name)
     _line_up(rows, name, delimiter)
     table = to_table(name, rows, options.decimal_mark, "?" if delimiter == ";" else None)
-    return replace(table, guesses=guesses)
+    return replace(table, doubts=(*doubts, *table.doubts))
 
 
-def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    """The text, and a sentence if its encoding had to be assumed."""
+def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[Doubt, ...]]:
+    """The text, and a doubt if its encoding had to be assumed."""
     marked = next((codec for bom, codec in _BOMS if data.startswith(bom)), None)
     head = data[:2000]
     if not marked and 4 * head.count(0) > len(head):
@@ -51,6 +55,11 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[str
         return data.decode(marked or "utf-8"), ()
     except UnicodeDecodeError:
         codec = marked or encoding or "cp1252"
+    if codec == "utf-8-sig" or (codec == "cp1252" and not encoding):
+        mixed = data.decode("utf-8-sig", "surrogateescape")
+        if re.search("[\u00a0-\u024f\u2010-\u20ff]", mixed):  # UTF-8, with lines pasted in.
+            text = re.sub("[\udc80-\udcff]", _stray_byte, mixed)
+            return text, (western_guess(f"Part of {name}", text),)
     try:
         text = data.decode(codec)
     except UnicodeDecodeError as error:
@@ -62,12 +71,18 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[str
     return text, () if encoding else (western_guess(name, text),)
 
 
-def western_guess(name: str, text: str) -> str:
+def _stray_byte(escaped: re.Match[str]) -> str:
+    return escaped[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
+def western_guess(name: str, text: str) -> Doubt:
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     example = f", which gives '{word[0]}'" if word else ""
-    return (
-        f"{name} does not name its encoding and was read as Western European (cp1252){example}. "
-        "If that is wrong, name the encoding, as --set encoding=cp1250."
+    return Doubt(
+        "assumed_encoding",
+        f"{name} is not in UTF-8, and does not name its encoding.",
+        f"It is read as Western European (cp1252){example}. If that is wrong, name the "
+        "encoding, as --set encoding=cp1250.",
     )
 
 

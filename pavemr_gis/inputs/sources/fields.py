@@ -104,9 +104,8 @@ def _unit(role: str, unit: str, text: str) -> str:
     if role == "rating":
         return unit
     units = ROLES[role].units
-    for name, spellings in units.items():
-        if squash(unit) in spellings.split():
-            return name
+    if known := ROLES[role].unit_spelt(unit):
+        return known
     remedy = f"Use {', '.join(units)}." if units else f"Leave it out: {role} has no unit."
     if role in RATINGS:
         remedy += " For another scale use the role rating, as rating=COLUMN:1-10."
@@ -117,7 +116,7 @@ def _unit_in_name(role: Role, column: str) -> str | None:
     """As in `Length (ft)` or `SEG_MILES`."""
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.replace("%", " pct")))
     endings = [squash("".join(words[k:])) for k in range(len(words))]
-    units = (u for end in endings for u, spelt in role.units.items() if end in spelt.split())
+    units = filter(None, map(role.unit_spelt, endings))
     return _conventional(role).get(squash(column)) or next(units, None)
 
 

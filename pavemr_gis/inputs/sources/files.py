@@ -3,6 +3,7 @@
 import re
 import shutil
 import tempfile
+import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -205,6 +206,8 @@ def read_table(
 
 def _plain(table: Table) -> pd.DataFrame:
     """The frame alone, with codes as they were written and no number left to a silent guess."""
+    for doubt in table.doubts:
+        warnings.warn(f"{doubt.problem} {doubt.action}", stacklevel=1)
     frame = table.frame
     for column in set(table.raw) & set(frame):
         cells = table.raw[column]

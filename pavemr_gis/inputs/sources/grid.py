@@ -11,12 +11,17 @@ import pandas as pd
 from pavemr_gis.model import InputError
 
 from .cells import MISSING, UnclearNumberError, distinct, is_number, marks_shown, numbers, tidy
-from .table import Table, column_names, unnamed_column
+from .roles import ROLES
+from .table import Doubt, Table, column_names, squash, unnamed_column
 
 Row = Sequence[Any]
 
 LOOK_AHEAD = 60
 _GEOMETRY_NAMES = ("wkt", "geometry", "geom", "the_geom", "wkt_geom", "shape")
+_TOTALS = ("total", "totals", "grand total", "subtotal", "sum", "average")
+_UNITS = {
+    word for role in ROLES.values() for words in role.units.values() for word in words.split()
+}
 _CODE = re.compile(r"0\d.*|\d{16,}|\d+[eE]\d+|\+.*|.*%")  # As a number it would lose something.
 
 
@@ -55,6 +60,9 @@ def to_table(name: str, rows: Sequence[Row], mark: str | None, usual_mark: str |
         raise InputError(f"{name} is empty. Give a file with a header row and the rows below it.")
     header = list(rows[top])
     kept = [k for k in range(top + 1, len(rows)) if _has_data(rows[k]) and rows[k] != rows[top]]
+    totals = {k for k in kept if _is_total(rows[k])}
+    unit_row = kept[0] if len(kept) > 1 and _is_units(rows[kept[0]]) else None
+    kept = [k for k in kept if k not in totals and k != unit_row]
     cells = pd.DataFrame([rows[k] for k in kept], dtype=object)
     width = max(len(header), cells.shape[1])
     cells = cells.reindex(columns=range(width))
@@ -67,7 +75,27 @@ def to_table(name: str, rows: Sequence[Row], mark: str | None, usual_mark: str |
     geometry = _take_geometry(raw)
     mark = mark or _mark_shown(raw) or usual_mark
     frame = pd.DataFrame({column: _typed(raw[column], mark) for column in raw}, index=cells.index)
-    return Table(name, frame, np.array(kept, dtype=int) + 1, geometry, raw, mark)
+    doubts = tuple(
+        Doubt("total_row", f"{name}, row {k + 1} is a total.", "The row is not used.")
+        for k in sorted(totals)
+    )
+    under = () if unit_row is None else rows[unit_row]
+    units = {cells.columns[k]: str(under[k]) for k in filled(under)}
+    return Table(name, frame, np.array(kept, dtype=int) + 1, geometry, raw, mark, doubts, units)
+
+
+def _is_total(row: Row) -> bool:
+    first = next(cell for cell in row if cell is not None and str(cell).strip())
+    return isinstance(first, str) and first.strip(" :").lower() in _TOTALS
+
+
+def _is_units(row: Row) -> bool:
+    """Whether a row holds nothing but units, as `m` or `(ft)`, and dashes."""
+    words = [str(row[k]).strip() for k in filled(row)]
+    units = [word for word in words if word.lower() not in MISSING]
+    return bool(units) and all(
+        squash(w) in _UNITS or re.fullmatch(r"[(\[].*[)\]]", w) for w in units
+    )
 
 
 def _has_data(row: Row) -> bool:

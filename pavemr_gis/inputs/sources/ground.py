@@ -1,6 +1,6 @@
 """Lengths and areas on the ellipsoid, whatever the map projection."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,22 @@ from pavemr_gis.model import Floats, InputError
 _LINES, _POLYGONS = (1, 2, 5, 7), (3, 6)  # Shapely's type ids; a collection counts by its lines.
 
 
-class WrongCrsError(InputError):
-    """The coordinates cannot be in the coordinate system that the layer has."""
+class Drawn(NamedTuple):
+    geometry: pd.Series | None
+    length: Floats
+    area: Floats
+    """Of polygons only. Both are NaN where there is nothing to measure."""
+
+
+class UnknownCrsError(InputError):
+    """The layer has no coordinate system, or its coordinates cannot be in the one that it has."""
+
+    def __init__(self, problem: str) -> None:
+        super().__init__(
+            f"{problem} Give the true one, as --crs EPSG:26986, or name a length column, as "
+            "--field length=COLUMN:ft."
+        )
+        self.problem = problem
 
 
 def with_crs(geometry: pd.Series, crs: str | None) -> pd.Series:
@@ -32,13 +46,12 @@ def with_crs(geometry: pd.Series, crs: str | None) -> pd.Series:
     return geometry
 
 
-def measure(geometry: pd.Series, name: str) -> tuple[Floats, Floats]:
-    """Each shape's length and, for a polygon, its area; NaN where it has none.
-
-    A polygon's length is that of the rectangle with the same area and perimeter.
-    """
+def measure(geometry: pd.Series, name: str) -> Drawn:
+    """A polygon's length is that of the rectangle with the same area and perimeter."""
     import shapely
 
+    if geometry.crs is None:
+        raise UnknownCrsError(f"{name} has no coordinate system (CRS), so it cannot be measured.")
     shapes = geometry.to_numpy()
     kinds = shapely.get_type_id(shapes)
     is_line, is_polygon = np.isin(kinds, _LINES), np.isin(kinds, _POLYGONS)
@@ -52,7 +65,7 @@ def measure(geometry: pd.Series, name: str) -> tuple[Floats, Floats]:
         length[is_polygon] = (half + np.sqrt(np.maximum(half**2 - 4 * area[is_polygon], 0))) / 2
     if (length > 0).any() and not 0.2 < np.median(length[length > 0]) < 500_000:
         raise earth.wrong_crs()
-    return np.where(length > 0, length, np.nan), np.where(area > 0, area, np.nan)
+    return Drawn(geometry, np.where(length > 0, length, np.nan), np.where(area > 0, area, np.nan))
 
 
 class _Earth:
@@ -66,10 +79,9 @@ class _Earth:
         self.to_degrees = np.degrees(base.axis_info[0].unit_conversion_factor)
         self.unproject = Transformer.from_crs(crs, base, always_xy=True).transform
 
-    def wrong_crs(self) -> WrongCrsError:
-        return WrongCrsError(
-            f"{self.name}: the coordinates do not fit the coordinate system {self.crs.name}. "
-            "Give the true one, as --crs EPSG:26986."
+    def wrong_crs(self) -> UnknownCrsError:
+        return UnknownCrsError(
+            f"{self.name}: the coordinates do not fit the coordinate system {self.crs.name}."
         )
 
     def degrees(self, points: Floats) -> tuple[Floats, Floats]:

@@ -49,8 +49,6 @@ def identify(readings: Readings, rule: str | None, log: Findings) -> Sections:
         [f"The id {parent} is on more than one feature." for parent in parents[shared]],
         "Each is a section of its own; the later ones are numbered with #.",
     )
-    if stored := table.find("parent_id") if table.find("planned") else None:
-        parents = np.where(shared, parents, texts(table.cells(stored))[first])
     values = chosen.values.reset_index(drop=True)
     return Sections(chosen.rows, ids[order], parents[order], values, ids[groups])
 

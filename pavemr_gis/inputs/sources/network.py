@@ -42,16 +42,16 @@ def read_network(source: Source, options: InputOptions) -> Network:
     own = table.frame.iloc[sections.rows].reset_index(drop=True)
     aligned = [join(main, sections, read_fields(t, fields, log), on, rule, log) for t, on in links]
     aligned.append(Aligned(main, sections.values, own))
-    geometry = _geometry(table, sections, options.get("crs"))
+    drawn = _drawn(table, sections, options.get("crs"), aligned, log)
     costs_given = all(len(tables.get(key, ())) for key in ("section_costs", "section_values"))
-    frame, scale = _standard_columns(main, sections, aligned, geometry, costs_given, log)
+    frame, scale = _standard_columns(main, sections, aligned, drawn, costs_given, log)
     main.report_faults(sections.row_ids, log)
     own = _own_columns(aligned, frame, log)
     frame = pd.concat([frame, own], axis=1)
-    if geometry is not None:
+    if drawn.geometry is not None:
         import geopandas as gpd
 
-        frame = gpd.GeoDataFrame(frame, geometry=geometry.rename("geometry"))
+        frame = gpd.GeoDataFrame(frame, geometry=drawn.geometry.rename("geometry"))
     scale = scale or _stored_scale(tables)
     return Network(name, frame, tuple(own), tables, log.table(), tuple(log.notes), scale)
 
@@ -89,8 +89,8 @@ def _links(options: InputOptions, file_options: FileOptions) -> list[tuple[Table
 def _check(table: Table, log: Findings) -> None:
     if not len(table):
         raise InputError(f"{table.name} has no rows. Give a file or layer that holds the data.")
-    for guess in table.guesses:
-        log.problem("assumed_encoding", guess, "The text is used as it was read.")
+    for doubt in table.doubts:
+        log.problem(*doubt)
 
 
 def _duplicates_rule(options: InputOptions) -> str | None:
@@ -127,35 +127,47 @@ def _hint_at_dates(table: Table, fields: list[Field], log: Findings) -> None:
             return
 
 
-def _geometry(table: Table, sections: Sections, crs: str | None) -> pd.Series | None:
+def _drawn(
+    table: Table, sections: Sections, crs: str | None, aligned: list[Aligned], log: Findings
+) -> ground.Drawn:
+    """The geometry and its sizes. Without a true CRS it needs a stated length or area."""
+    unknown = np.full(len(sections.ids), np.nan)
     if table.geometry is None:
-        return None
-    return ground.with_crs(table.geometry.iloc[sections.rows].reset_index(drop=True), crs)
+        return ground.Drawn(None, unknown, unknown)
+    geometry = ground.with_crs(table.geometry.iloc[sections.rows].reset_index(drop=True), crs)
+    stated = any("length" in part.values or "area" in part.values for part in aligned)
+    try:
+        return ground.measure(geometry, table.name)
+    except ground.UnknownCrsError as error:
+        if crs or not stated:
+            raise
+        log.problem("no_crs", error.problem, "Stated sizes are used. To place the map, give --crs.")
+        return ground.Drawn(geometry.set_crs(None, allow_override=True), unknown, unknown)
 
 
 def _standard_columns(
     main: Readings,
     sections: Sections,
     aligned: list[Aligned],
-    geometry: pd.Series | None,
+    drawn: ground.Drawn,
     costs_given: bool,
     log: Findings,
 ) -> tuple[pd.DataFrame, str | None]:
     found = condition(main, sections, aligned, log)
     road_class = _label("class", aligned)
-    sizer = Sizer(main.table.name, sections, aligned, found.planned, road_class, costs_given, log)
+    sizer = Sizer(sections, aligned, found.planned, road_class, costs_given, log)
     columns = {
         "section_id": sections.ids,
         "name": _label("name", aligned),
         "planned": found.planned,
         **dict(zip(Q_COLUMNS, found.q.T, strict=True)),
         "surveyed": pd.array(found.surveyed, dtype="Int64"),
-        **sizer.sizes(geometry),
+        **sizer.sizes(drawn),
         **sizer.traffic(),
         "family": _label("family", aligned),
         "road_class": road_class,
         "district": _label("district", aligned),
-        **({"parent_id": sections.parents} if pd.notna(sections.parents).any() else {}),
+        **_parent_column(main.table, sections),
         **_planning_columns(main, sections, found.renewed),
     }
     return pd.DataFrame(columns), found.scale
@@ -166,6 +178,14 @@ def _label(role: str, aligned: list[Aligned]) -> pd.Series:
     for table in (table for table in reversed(aligned) if role in table.values):
         words = np.where(table.values[role].notna(), table.values[role], words)
     return pd.Series(words)
+
+
+def _parent_column(table: Table, sections: Sections) -> dict[str, np.ndarray]:
+    parents = sections.parents
+    if is_stored(table) and (column := table.find("parent_id")):
+        stored = texts(table.cells(column))[sections.rows]
+        parents = np.where(pd.notna(stored), stored, parents)
+    return {"parent_id": parents} if pd.notna(parents).any() else {}
 
 
 def _planning_columns(main: Readings, sections: Sections, renewed: Flags) -> dict[str, Floats]:
@@ -183,15 +203,14 @@ def _own_columns(aligned: list[Aligned], standard: pd.DataFrame, log: Findings) 
     """The user's columns, less those that one of PaveMR's of the same name repeats."""
     main = aligned[-1]
     table, kept = main.readings.table, []
-    ours = [*Q_COLUMNS, *PLANNING_COLUMNS]
-    if is_stored(table):
-        ours += [*standard, "parent_id", *RESULT_COLUMNS]
-    taken = {table.find(name) for name in ours}
+    ours = {*standard, "parent_id", *RESULT_COLUMNS} if is_stored(table) else set()
+    taken = {table.find(name) for name in ours & {*standard}} | ours
     for part in (main, *aligned[:-1]):
         for column, cells in part.own.items():
             name = column.lower()
-            repeated = name in standard and _same(cells, standard[name])
-            if not repeated and not (part is main and column in taken):
+            if part is main and column in taken:
+                continue
+            if name not in standard or not _same(cells, standard[name]):
                 kept.append(cells)
     before = [str(cells.name) for cells in kept]
     after = own_names(before)

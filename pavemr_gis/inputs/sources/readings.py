@@ -1,5 +1,6 @@
 """The values of one table's fields, with every cell that cannot be true set aside."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,19 +10,20 @@ from pavemr_gis.inputs.scales import Scale
 from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import Flags, Floats, InputError
 
-from .cells import UnclearNumberError, by_distinct, is_blank, numbers, texts
+from .cells import UnclearNumberError, by_distinct, distinct, is_blank, numbers, texts
 from .classes import FHWA_CLASSES
 from .dates import survey_times
 from .fields import Field
 from .findings import Findings
 from .grades import grade_value
-from .roles import LABELS, MEASURES, SIZES
+from .roles import LABELS, MEASURES, ROLES, SIZES
 from .table import Table
 from .units import NO_DATA_CODES, UnclearUnitError, measure_scale, truck_unit
 
 _LIMITS = {"lanes": (0.5, 20), "aadt": (0, 600_000), "from": (-np.inf, np.inf)}
 _LIMITS["to"] = _LIMITS["from"]
 _TRUCK_LIMITS = {"percent": 100, "share": 1, "count": 100_000}
+_WITH_UNIT = re.compile(r"\s*([\d.,]+)\s*([^\d\s.,].*)")
 _NOUNS = {
     "surveyed": "a year or date",
     "lanes": "a number of lanes",
@@ -88,6 +90,7 @@ def faults(table: Table, column: str, good: Flags, noun: str) -> list[tuple[int,
 
 
 def _read(item: Field, readings: Readings, log: Findings) -> None:
+    item = _with_written_unit(item)
     role, cells = item.role, item.table.cells(item.column)
     if role in (*LABELS, "id", "route"):
         words = texts(cells)
@@ -117,6 +120,26 @@ def _read(item: Field, readings: Readings, log: Findings) -> None:
         )
     readings.values[role], readings.fields[role] = np.where(good, values, np.nan), item
     readings.faults += found_faults
+
+
+def _with_written_unit(item: Field) -> Field:
+    """Takes the unit from a row of units or from cells such as `24 ft`, and strips it off them."""
+    table, role = item.table, ROLES[item.role]
+    if not role.units or item.role == "class":
+        return item
+    item = replace(item, unit=item.unit or role.unit_spelt(table.units.get(item.column, "")))
+    cells = table.cells(item.column)
+    if item.column not in table.frame or pd.api.types.is_numeric_dtype(table.frame[item.column]):
+        return item
+    matches = (_WITH_UNIT.fullmatch(cell) for cell in distinct(cells)[1] if isinstance(cell, str))
+    written = {m[0]: (m[1], unit) for m in matches if m and (unit := role.unit_spelt(m[2]))}
+    units = {unit for _, unit in written.values()}
+    unit = item.unit or (units.pop() if len(units) == 1 else None)
+    bare = {cell: figure for cell, (figure, its_unit) in written.items() if its_unit == unit}
+    if not bare:
+        return item
+    raw = table.raw | {item.column: cells.astype(object).map(lambda cell: bare.get(cell, cell))}
+    return replace(item, table=replace(table, raw=raw), unit=unit)
 
 
 def _measure(item: Field, log: Findings) -> tuple[Floats, Flags, Scale]:

@@ -81,7 +81,12 @@ def _refusal(readings: Readings, clashing: pd.Series, group: pd.Series, keys: np
         f"{some(dict.fromkeys(keys[clashing.index]))} (the first on rows {some(rows)}). "
         "Choose among them with "
         "--duplicates worst, mean or first"
-        + ("." if dated else f", or take the latest with {by_date}.")
+        + (
+            "."
+            if dated
+            else f", or take the latest with {by_date}. If the rows are different sections, name a "
+            "column that tells them apart with --field id=COLUMN."
+        )
     )
 
 

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 
+from .table import squash
+
 FOOT = 0.3048
 METRES = {"m": 1.0, "ft": FOOT, "yd": 3 * FOOT, "km": 1000.0, "mi": 5280 * FOOT}
 SQUARE_METRES = {"m2": 1.0, "ft2": FOOT**2, "yd2": (3 * FOOT) ** 2}
 
 _LENGTH = {
     "m": "m meters metres meter metre",
-    "ft": "ft feet foot lf",
+    "ft": "ft feet foot lf '",
     "yd": "yd yds yards",
     "km": "km kilometers kilometres",
     "mi": "mi mile miles",
@@ -25,6 +27,9 @@ class Role:
     """Each unit and its spellings, which may also end a column's name."""
     implied: dict[str, str] = field(default_factory=dict)
     """Further names, each of which says its unit."""
+
+    def unit_spelt(self, text: str) -> str | None:
+        return next((u for u, spelt in self.units.items() if squash(text) in spelt.split()), None)
 
 
 def _all(names: str, unit: str) -> dict[str, str]:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from pavemr_gis.model import Flags, Floats, InputError
 
-from . import ground
 from .classes import DEFAULTS, standard_class
 from .fields import Field
 from .findings import Findings, count
+from .ground import Drawn
 from .identity import Sections
 from .joins import Aligned
 from .roles import METRES, SQUARE_METRES
@@ -31,7 +31,6 @@ def first_known(*choices: Floats) -> Floats:
 
 @dataclass(eq=False)
 class Sizer:
-    name: str
     sections: Sections
     tables: list[Aligned]
     planned: Flags
@@ -46,20 +45,18 @@ class Sizer:
         self.kinds = standard_class(self.road_class).fillna("unclassified").to_numpy(dtype=object)
         self.defaults = pd.DataFrame(DEFAULTS.values(), index=list(DEFAULTS)).loc[self.kinds]
 
-    def sizes(self, geometry: pd.Series | None) -> dict[str, Floats]:
-        drawn_length, drawn_area = self._drawn(geometry)
-        lanes = self._stated("lanes")
-        length = self._length(geometry, drawn_length, np.isfinite(drawn_area))
+    def sizes(self, drawn: Drawn) -> dict[str, Floats]:
+        lanes, lane_width = self._stated("lanes"), self.defaults["lane_width_m"].to_numpy()
+        class_lanes = self.defaults["lanes"].to_numpy(float)
+        length = self._length(drawn)
         width = self._stated_size("width", self.unknown, lanes)
-        area = self._area(length, width, drawn_area, drawn_length)
-        length = self._default_length(first_known(length, area / width), geometry is not None)
+        area = self._area(length, width, drawn)
+        likely_width = first_known(width, lanes * lane_width, class_lanes * lane_width)
+        length = self._default_length(first_known(length, area / likely_width), drawn)
         if self._origin("width") == "stored" and self._origin("area") == "user":
             width = np.where(np.isnan(area), width, np.nan)
         width = first_known(width, area / length)
-        lane_width = self.defaults["lane_width_m"].to_numpy()
-        usual_lanes = first_known(
-            np.clip(np.floor(width / lane_width), 1, 8), self.defaults["lanes"].to_numpy(float)
-        )
+        usual_lanes = first_known(np.clip(np.floor(width / lane_width + 0.25), 1, 8), class_lanes)
         lanes = self._fill("lanes", "number of lanes", lanes, usual_lanes, "{:g} lanes")
         width = self._fill("width", "width", width, lanes * lane_width, "{:.3g} m")
         area = first_known(area, length * width)
@@ -90,11 +87,6 @@ class Sizer:
         return first_known(
             self.unknown, *(t.values[role].to_numpy(float) for t in self._having(role))
         )
-
-    def _drawn(self, geometry: pd.Series | None) -> tuple[Floats, Floats]:
-        if geometry is None or geometry.crs is None:
-            return self.unknown, self.unknown
-        return ground.measure(geometry, self.name)
 
     def _stated_size(
         self, role: str, measured: Floats, lanes: Floats, needed: bool = False
@@ -137,7 +129,7 @@ class Sizer:
         parents = pd.Series(self.sections.parents)
         if parents.isna().all():
             return measured
-        copied = pd.Series(stated).groupby(parents).transform("nunique") == 1
+        copied = pd.Series(stated).groupby(parents).transform("nunique", dropna=False) == 1
         totals = pd.Series(measured).groupby(parents).transform("sum")
         return np.where(copied & (totals > 0), totals, measured)
 
@@ -152,34 +144,33 @@ class Sizer:
         stands = pd.Series(is_own).groupby(parents).transform("all").to_numpy()
         return np.where(stands, stated, stated * share)
 
-    def _length(self, geometry: pd.Series | None, drawn: Floats, is_polygon: Flags) -> Floats:
-        undrawn = bool(np.isnan(drawn).all())
-        lines = np.where(is_polygon, np.nan, drawn)
-        stated = self._stated_size("length", drawn, self.unknown, needed=undrawn)
-        stated = self._shared_out(stated, drawn, drawn)
+    def _length(self, drawn: Drawn) -> Floats:
+        """A named or stored length stands; otherwise the line's does."""
+        undrawn = bool(np.isnan(drawn.length).all())
+        lines = np.where(np.isfinite(drawn.area), np.nan, drawn.length)
+        needed = undrawn and not self._having("area")
+        stated = self._stated_size("length", drawn.length, self.unknown, needed)
         if undrawn:
-            stated = first_known(stated, self._between_mileposts())
-        if geometry is not None and geometry.crs is None and np.isnan(stated).all():
-            raise InputError(
-                f"{self.name} has no coordinate system, so its lengths are not known. Give it, as "
-                "--crs EPSG:26986, or name a length column, as --field length=COLUMN:ft."
-            )
+            return first_known(stated, self._between_mileposts())
+        stated = self._shared_out(stated, drawn.length, drawn.length)
         stands = self._origin("length") in ("user", "stored")
+        self._report_disagreements(stated, lines, stands)
+        if stands:
+            return first_known(stated, drawn.length)
+        self.log.note("Lengths are measured on the ground from the geometry.")
+        return first_known(lines, stated, drawn.length)
+
+    def _report_disagreements(self, stated: Floats, lines: Floats, stands: bool) -> None:
         off = np.abs(stated - lines) > np.maximum(TOLERATED_SHARE * lines, TOLERATED_M)
-        if off.any():
-            column = self.used["length"].column
-            self.log.each(
-                "length_disagrees",
-                self.sections.ids[off],
-                [
-                    f"{column} gives {a:,.0f} m, but the line is {b:,.0f} m long."
-                    for a, b in zip(stated[off], lines[off], strict=True)
-                ],
-                f"{column} is used." if stands else "The line's length is used.",
-            )
-        if not undrawn and not stands:
-            self.log.note("Lengths are measured on the ground from the geometry.")
-        return first_known(stated, drawn) if stands else first_known(lines, stated, drawn)
+        if not off.any():
+            return
+        column = self.used["length"].column
+        problems = [
+            f"{column} gives {a:,.0f} m, but the line is {b:,.0f} m long."
+            for a, b in zip(stated[off], lines[off], strict=True)
+        ]
+        action = f"{column} is used." if stands else "The line's length is used."
+        self.log.each("length_disagrees", self.sections.ids[off], problems, action)
 
     def _between_mileposts(self) -> Floats:
         main = self.tables[-1]
@@ -196,9 +187,11 @@ class Sizer:
         span = (main.values["to"] - main.values["from"]).abs().to_numpy(float) * METRES[unit]
         return np.where(span > 0, span, np.nan)
 
-    def _area(self, length: Floats, width: Floats, drawn: Floats, lengths: Floats) -> Floats:
+    def _area(self, length: Floats, width: Floats, shapes: Drawn) -> Floats:
+        drawn, lengths = shapes.area, shapes.length
         likely = first_known(drawn, length * width)
-        stated = self._shared_out(self._stated_size("area", likely, self.unknown), lengths, likely)
+        stated = self._stated_size("area", likely, self.unknown, bool(np.isnan(length).all()))
+        stated = self._shared_out(stated, lengths, likely)
         origin = self._origin("area")
         if origin != "user" and "user" in (self._origin("width"), self._origin("length")):
             stated = self.unknown if origin == "stored" else stated
@@ -214,10 +207,10 @@ class Sizer:
             return first_known(drawn, stated)
         return first_known(stated, drawn)
 
-    def _default_length(self, length: Floats, has_geometry: bool) -> Floats:
+    def _default_length(self, length: Floats, drawn: Drawn) -> Floats:
         known = length[np.isfinite(length)]
         usual = float(np.median(known)) if len(known) else DEFAULT_LENGTH_M
-        what = "line or length" if has_geometry else "length"
+        what = "length" if drawn.geometry is None else "line or length"
         return self._fill("length", what, length, np.full(len(length), usual), "{:,.0f} m")
 
     def _fill(self, role: str, what: str, values: Floats, usual: Floats, form: str) -> Floats:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -42,6 +43,14 @@ class FileOptions:
         return cls(encoding, marks[mark], engine)
 
 
+class Doubt(NamedTuple):
+    """Something that had to be assumed or left out to read a table."""
+
+    kind: str
+    problem: str
+    action: str
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     name: str
@@ -56,8 +65,9 @@ class Table:
     """Cells as they were written, where `frame` has them otherwise, and the feature id."""
     decimal_mark: str | None = None
     """What the file's other numbers show; `?` where a point may well group thousands."""
-    guesses: tuple[str, ...] = ()
-    """What had to be assumed to read it, each with its remedy."""
+    doubts: tuple[Doubt, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)
+    """What a row of units under the header says of each column."""
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -1,5 +1,6 @@
 """The unit of a column: checked against its values where given, inferred where they are plain."""
 
+from collections.abc import Mapping
 from typing import NoReturn
 
 import numpy as np
@@ -13,7 +14,7 @@ from .roles import METRES, SQUARE_METRES
 NO_DATA_CODES = (999, 9999, 99999, 999999, 999.9, 999.99, 9999.99)
 
 # The range of a whole network's median in each unit. Between two ranges there is doubt.
-_MEDIANS = {
+_MEDIANS: dict[str, dict[str, tuple[float, float]]] = {
     "iri": {"m/km": (0, 12), "in/mi": (20, np.inf)},
     "rutting": {"in": (0, 0.75), "mm": (1.5, np.inf)},
     "friction": {"mu": (0, 1), "sn": (5, np.inf)},
@@ -32,7 +33,7 @@ def _real(values: Floats) -> Floats:
     return values[(values > 0) & ~np.isin(values, NO_DATA_CODES)]
 
 
-def _within(value: float, ranges: dict[str, tuple[float, float]] | dict) -> str | None:
+def _within(value: float, ranges: Mapping[str, tuple[float, float]]) -> str | None:
     return next((unit for unit, (low, high) in ranges.items() if low <= value <= high), None)
 
 
@@ -71,8 +72,8 @@ def _measure_unit(field: Field, real: Floats) -> str:
         return field.unit or next(iter(ranges))
     typical = float(np.median(real))
     likely = _within(typical, ranges)
-    doubtful = field.role == "rutting" and field.unit == "mm" and real.max() > 1
-    if field.unit and likely and likely != field.unit and not doubtful:
+    shallow_ruts = field.unit == "mm" and real.max() > 1
+    if field.unit and likely and likely != field.unit and not shallow_ruts:
         _refuse(field, typical, likely)
     return field.unit or likely or _ask(field, typical, list(ranges))
 
@@ -126,20 +127,28 @@ def size_unit(field: Field, values: Floats, measured: Floats, lanes: Floats) -> 
         return field.unit or next(iter(factors))
     typical = float(np.median(real))
     likely = _by_comparison(values, measured, factors)
-    if field.role == "width" and not field.unit:
-        per_lane = _real(values / lanes)
-        likely = _within(float(np.median(per_lane)), _LANE_WIDTHS) if len(per_lane) else None
-        likely = likely or _within(typical, _MEDIANS["width"])
+    if field.role == "width":
+        likely = _width_unit(field, typical, _real(values / lanes))
     low, high = _BELIEVABLE[field.role]
     usual = ["ft", "m"] if field.role == "width" else [u for u in factors if u != "yd"]
     possible = [unit for unit in usual if low <= typical * factors[unit] <= high] or usual
     if not field.unit:
         return likely or _ask(field, typical, possible[::-1])
-    if likely and not 0.5 < factors[likely] / factors[field.unit] < 2:
+    margin = 1.2 if len(real) > 4 else 2  # A few odd rows do not prove miles to be kilometres.
+    if likely and not 1 / margin < factors[likely] / factors[field.unit] < margin:
         _refuse(field, typical, likely)
     if not likely and not low <= typical * factors[field.unit] <= high:
         _refuse(field, typical, possible[-1 if field.role == "length" else 0])
     return field.unit
+
+
+def _width_unit(field: Field, typical: float, per_lane: Floats) -> str | None:
+    """Against a unit that is given, only an impossible width of lane is evidence."""
+    lane = float(np.median(per_lane)) if len(per_lane) else np.nan
+    if field.unit and 1.8 <= lane * METRES[field.unit] <= 10:
+        return None
+    by_lane = _within(lane, _LANE_WIDTHS)
+    return by_lane if by_lane or field.unit else _within(typical, _MEDIANS["width"])
 
 
 def _by_comparison(values: Floats, measured: Floats, factors: dict[str, float]) -> str | None:

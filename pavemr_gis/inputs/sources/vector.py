@@ -69,7 +69,7 @@ def _in_code_page(path: Path, name: str, layer: str | None, encoding: str | None
             "Name its encoding, as --set encoding=cp1250."
         ) from None
     text = " ".join(map(str, table.frame.select_dtypes(exclude="number").to_numpy().ravel()))
-    return table if encoding else replace(table, guesses=(western_guess(name, text),))
+    return table if encoding else replace(table, doubts=(western_guess(name, text),))
 
 
 def _lacks_encoding(path: Path, name: str) -> bool:
