@@ -1,5 +1,38 @@
-"""Methods that turn a `Problem` into an audited `Plan`."""
+"""Methods that turn a `Problem` into an audited `Plan`. Each is imported when it is first used."""
+
+from pavemr_gis.model import Floats, Plan, Problem, Progress, check_size, silent
 
 from .options import DEFAULT_GAP, Method, SolveOptions
 
-__all__ = ["DEFAULT_GAP", "Method", "SolveOptions"]
+__all__ = ["DEFAULT_GAP", "Method", "SolveOptions", "extra_costs", "solve"]
+
+
+def solve(
+    problem: Problem,
+    options: SolveOptions | None = None,
+    *,
+    progress: Progress = silent,
+    start: Plan | None = None,
+) -> Plan:
+    """The best plan found, with its proved bound. Raises `NoPlanError` if there is none.
+
+    `start` is a plan of a like problem: its prices and choices are tried first, where they fit.
+    A time limit or Ctrl-C ends the search with the best plan so far.
+    """
+    options, tree = options or SolveOptions(), problem.tree
+    check_size(sections=problem.n_sections, years=tree.n_years, scenarios=tree.n_scenarios)
+    # The decomposition is the faster at every size, so `auto` takes the MILP only for its solver.
+    if options.method == "milp" or (options.method == "auto" and options.solver):
+        from .milp import solve_milp
+
+        return solve_milp(problem, options, progress)
+    from .decomposition import solve_by_prices
+
+    return solve_by_prices(problem, options, progress, start)
+
+
+def extra_costs(plan: Plan) -> Floats:
+    """See `alternatives.extra_costs`."""
+    from . import alternatives
+
+    return alternatives.extra_costs(plan)

@@ -1,0 +1,111 @@
+"""Branch and price: raises the bound where it rests on splitting a large section."""
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pavemr_gis.model import Flags, Floats
+
+from .conflict import refutes
+from .dual import DualSearch, NoPolicy
+from .incumbent import Incumbent
+from .rounding import round_mix
+from .splits import Split, split_mix
+
+ROUND_EVERY = 4  # Branches between attempts at a better plan.
+
+
+@dataclass(order=True)
+class Branch:
+    bound: float
+    number: int
+    prices: Floats = field(compare=False)
+    bans: dict[int, Flags] = field(compare=False)
+
+
+class Branching:
+    """The open branches cover every plan that could beat the best, so their least bound holds."""
+
+    def __init__(self, best: Incumbent, root: DualSearch, tolerance: float) -> None:
+        self._best, self._tolerance = best, tolerance
+        self._numbers = itertools.count()
+        self._open: list[Branch] = []
+        self._unresolved = math.inf  # The least bound of branches that could not be split.
+        self._searched = 0
+        self._divide(root, root.value, {})
+
+    @property
+    def done(self) -> bool:
+        return not self._open
+
+    @property
+    def bound(self) -> float:
+        least = self._open[0].bound if self._open else math.inf
+        return min(least, self._unresolved, self._best.objective)
+
+    def explore(self, branches: int, target: float) -> None:
+        """Search so many branches, the lowest bound first, or until the gap is `target`."""
+        best = self._best
+        for _ in range(branches):
+            if self.done or best.gap <= target:
+                return
+            branch = heapq.heappop(self._open)
+            if branch.bound < best.objective:
+                self._search(branch)
+            best.raise_bound(self.bound)
+            best.report("Raising the bound", 0.9)
+
+    def _search(self, branch: Branch) -> None:
+        best, pricer = self._best, self._best.pricer
+        everyone = np.arange(pricer.rows.problem.n_sections)
+        pricer.bans = branch.bans
+        try:
+            search = DualSearch(pricer, pricer.rows, everyone, branch.prices, 0.1)
+            search.run(self._tolerance, 40, best.objective)
+            if search.value >= best.objective or (
+                search.runaway and refutes(pricer, search.prices)
+            ):
+                return
+        except NoPolicy:
+            return
+        finally:
+            pricer.bans = {}
+        self._searched += 1
+        if best.choices is None or self._searched % ROUND_EVERY == 0:
+            round_mix(search, best, 0.0)
+        self._divide(search, max(search.value, branch.bound), branch.bans)
+
+    def _divide(self, search: DualSearch, bound: float, bans: dict[int, Flags]) -> None:
+        split = split_mix(search)
+        if len(split.sections) == 0:
+            self._best.offer(split.main)
+            self._unresolved = min(self._unresolved, bound)
+            return
+        section, node, cheaper = _widest_split(search, split)
+        nothing = np.zeros((split.main.shape[1], len(cheaper)), dtype=bool)
+        for side in (cheaper, ~cheaper):
+            banned = bans.get(section, nothing).copy()
+            banned[node] |= side
+            child = Branch(bound, next(self._numbers), search.prices, bans | {section: banned})
+            heapq.heappush(self._open, child)
+
+
+def _widest_split(search: DualSearch, split: Split) -> tuple[int, int, Flags]:
+    """The section and node with most money undecided, and the options on the cheaper side."""
+    rows = search.rows
+    problem, tree = rows.problem, rows.problem.tree
+    # (split section, node, option); the small ramp parts options of equal price.
+    price = problem.cost[split.sections][:, tree.node_year] @ problem.catalogue.includes.T
+    price = price + 1e-9 * max(price.max(), 1.0) * np.arange(price.shape[2])
+    taken = np.take_along_axis(price[None], split.policies[..., None].astype(int), axis=3)[..., 0]
+    shares = split.shares[:, :, None] / split.shares.sum(axis=0)[:, None]
+    mean = (shares * taken).sum(axis=0)
+    low, high = taken.min(axis=0), taken.max(axis=0)
+    spread = (shares * np.abs(taken - mean)).sum(axis=0)
+    score = np.where(high > low, spread * (rows.weight + search.prices)[: tree.n_nodes], -1.0)
+    place, node = np.unravel_index(score.argmax(), score.shape)
+    edge = np.clip(mean[place, node], low[place, node], np.nextafter(high[place, node], -np.inf))
+    return int(split.sections[place]), int(node), price[place, node] <= edge

@@ -1,0 +1,109 @@
+"""The choices that a good plan could still contain, by their reduced costs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pavemr_gis.model import Floats, Ints
+
+from .compiling import inner, kernel
+from .histories import list_histories
+from .packing import Roads, Tree
+from .passes import Batch, terms_for
+from .policy import announce, best_policy, rank_baselines, regret_of
+from .values import Terms, departure, fill_values, worth
+from .workspace import Workspace
+
+# The columns of `Arcs.keys`. Baselines and histories are numbered within their section;
+# the parent is an arc, or -1 in the first year.
+SECTION, BASELINE, NODE, HISTORY, PARENT, OPTION = range(6)
+
+
+class Arcs(NamedTuple):
+    """One for each history that a section may have at a node, given its baseline."""
+
+    keys: Ints  # (arc, column)
+    reduced_cost: Floats  # the least that any policy through it adds to the dual bound
+    measures: Floats  # (arc, measure)
+
+
+@inner
+def _add_arcs(
+    tree: Tree,
+    terms: Terms,
+    work: Workspace,
+    n: int,
+    leaf: int,
+    extra: float,
+    reach: float,
+    arcs: Arcs,
+    count: int,
+) -> int:
+    """Add the arcs of one baseline, parents first. Its best policy's reduced cost is `extra`."""
+    hs, values, announced = work.histories, work.values, work.search.announced
+    cursor = count - 1  # The arc whose children are added next; this one stands for the start.
+    at_start = True
+    while cursor < count:
+        above = 0 if at_start else arcs.keys[cursor, HISTORY]
+        before = extra if at_start else arcs.reduced_cost[cursor]
+        begin = 0 if at_start else tree.child_start[arcs.keys[cursor, NODE]]
+        end = tree.first_year_nodes if at_start else tree.child_start[arcs.keys[cursor, NODE] + 1]
+        for place in range(begin, end):
+            node = tree.children[place]
+            t, first, least = tree.year[node], hs.child_start[above], np.inf
+            regrets = work.search.regrets[0, : hs.child_start[above + 1] - first]
+            for i in range(len(regrets)):
+                regrets[i] = worth(tree, terms, hs, values, t, first + i, node)
+                regrets[i] += departure(tree, node, hs.option[first + i], announced[t])
+                least = min(least, regrets[i])
+            for i in range(len(regrets)):
+                reduced = before + (regrets[i] - least)
+                if reduced > reach or reduced == np.inf:
+                    continue
+                if count == len(arcs.keys):
+                    return -1
+                key = arcs.keys[count]
+                key[SECTION], key[BASELINE], key[NODE] = n, leaf, node
+                key[HISTORY], key[OPTION] = first + i, hs.option[first + i]
+                key[PARENT], arcs.reduced_cost[count] = -1 if at_start else cursor, reduced
+                for m in range(hs.measures.shape[1]):
+                    arcs.measures[count, m] = hs.measures[first + i, m]
+                count += 1
+        cursor += 1
+        at_start = False
+    return count
+
+
+@kernel
+def list_arcs(
+    roads: Roads,
+    tree: Tree,
+    prices: Floats,
+    shortlists: Ints,
+    batch: Batch,
+    reach: float,
+    arcs: Arcs,
+    work: Workspace,
+) -> int:
+    """List each arc whose reduced cost is at most `reach`. Returns their number; -1 if too many."""
+    hs, values, s = work.histories, work.values, work.search
+    years, count = len(s.announced), np.int64(0)
+    for i in range(len(batch.sections)):
+        n = batch.sections[i]
+        terms = terms_for(batch, i, prices, work.most[:0], work)
+        list_histories(roads, n, shortlists, work.moves, hs)
+        free, regret = best_policy(tree, terms, hs, values, s)
+        cutoff = regret + reach + 1e-12 * (abs(free) + regret) + 1e-300
+        rank_baselines(tree, terms, hs, values, s, cutoff)
+        for leaf in range(hs.year_start[years - 1], hs.year_start[years]):
+            if s.along[leaf] < cutoff:
+                s.along[leaf] = regret_of(tree, terms, hs, values, s, leaf, cutoff)
+        for leaf in range(hs.year_start[years - 1], hs.year_start[years]):
+            if s.along[leaf] < cutoff:
+                announce(hs, s, leaf)
+                fill_values(tree, terms, hs, values, s.announced)
+                extra = min(reach, max(0.0, s.along[leaf] - regret))
+                count = _add_arcs(tree, terms, work, n, leaf, extra, reach, arcs, count)
+                if count < 0:
+                    return -1
+    return count

@@ -1,0 +1,79 @@
+"""A guess at what a state will still cost. It steers the long-horizon searches; no bound uses it."""
+
+import math
+
+import numpy as np
+
+from pavemr_gis.model import Floats
+from pavemr_gis.model.arrays import SKID
+
+from .compiling import inline, inner
+from .packing import CONDITION_AREA, COST, LOSSES, SPEND, Roads
+from .year import vehicle_cost
+
+TUNE = np.array([1.0, 0.8])
+
+
+@inner
+def fill_outlook(roads: Roads, n: int, price: Floats, outlook: Floats) -> None:
+    """(year, indicator): the worth of one unit of condition at the end of each year.
+
+    Lost condition is either endured or bought back with the best-value treatment.
+    `price` is (year, measure).
+    """
+    years = len(roads.discount)
+    for t in range(years - 1, -1, -1):
+        asked = 0.0
+        for m in range(len(roads.measure_kind)):
+            if roads.measure_kind[m] == CONDITION_AREA:
+                asked -= price[t, 2 + m] * roads.area[n]
+        if t == years - 1:
+            asset = price[t, COST] * roads.discount[t] * roads.asset_value[n]
+            for i in range(4):
+                outlook[t, i] = roads.weights[i] * (asset + asked)
+            continue
+        weight = price[t + 1, COST] * roads.discount[t + 1]
+        slope = (vehicle_cost(roads, n, t + 1, 0.55) - vehicle_cost(roads, n, t + 1, 0.95)) / 0.4
+        bought = np.inf
+        for k in range(len(roads.scaled)):
+            gain = 0.0
+            for i in range(4):
+                gain += roads.weights[i] * max(roads.gains[k + 1, i], roads.resets[k + 1, i] - 0.4)
+            if gain > 0.0 and not roads.scaled[k] and roads.price_cap[n, t + 1, k] > -np.inf:
+                paid = roads.cost[n, t + 1, k] * max(0.0, weight + price[t + 1, SPEND])
+                bought = min(bought, (paid + weight * roads.delay_cost[n, t + 1, k]) / gain)
+        for i in range(4):
+            later = min(outlook[t + 1, i], outlook[years, 0] * bought * roads.weights[i])
+            outlook[t, i] = roads.weights[i] * (weight * max(0.0, slope) + asked) + later
+        outlook[t, SKID] += weight * roads.crash_cost[n, t + 1]
+
+
+@inline
+def wear_ahead(outlook: Floats, t: int, state: Floats) -> float:
+    """The guessed cost of a state's losses after year t. Later work will reset the distant ones."""
+    total, fade = 0.0, 1.0
+    for year in range(t + 1, len(outlook) - 1):
+        here = 0.0
+        for i in range(4):
+            here += outlook[year, i] * state[LOSSES + 4 * year + i]
+        total += fade * here
+        fade *= outlook[len(outlook) - 1, 1]
+    return total
+
+
+@inline
+def distress_ahead(outlook: Floats, t: int, condition: Floats) -> float:
+    """The guessed cost of the condition at the end of year t."""
+    total = 0.0
+    for i in range(4):
+        total += outlook[t, i] * (1.0 - condition[i])
+    return total
+
+
+@inline
+def cell_of(outlook: Floats, t: int, condition: Floats, wear: float, size: float, salt: int) -> int:
+    """A hash that states share when they differ by less than about `size` in money."""
+    key = salt * 1_000_003 + math.floor(wear / size)
+    for i in range(4):
+        key = key * 6364136223846793005 + math.floor(outlook[t, i] * (1.0 - condition[i]) / size)
+    return key * 6364136223846793005

@@ -1,0 +1,142 @@
+"""Dynamic programming over tree node and history, at given prices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pavemr_gis.model import Flags, Floats, Ints
+
+from .compiling import inline, inner
+from .histories import Histories
+from .packing import COST, SPEND, Tree
+
+# Falling short of a minimum is charged more than passing a maximum, so that a repair meets
+# minimums first and leaves other sections to make room for them.
+SHORTFALL = 1.5
+
+
+class Terms(NamedTuple):
+    """What one section is charged. Arrays are (measure, node)."""
+
+    price: Floats
+    banned: Flags  # (node, option), or empty
+    limited: bool  # whether the three arrays below apply
+    least: Floats
+    most: Floats
+    penalty: Floats  # for each unit outside `least` to `most`
+
+
+class Values(NamedTuple):
+    ahead: Floats  # the least charge for all that lies below each node and history
+    offset: Ints  # (year,): see `slot`
+    best: Floats  # scratch, one for each node of a year
+
+
+def new_values(tree: Tree, most_by_year: list[int]) -> Values:
+    widths = np.diff(tree.year_start)
+    size = int(np.dot(widths[:-1], most_by_year[:-1]))
+    return Values(
+        np.zeros(size + 16), np.zeros(len(widths), dtype=np.int64), np.zeros(widths.max() + 16)
+    )
+
+
+@inline
+def slot(tree: Tree, values: Values, t: int, h: int, node: int) -> int:
+    """Where a table over nodes and histories keeps history h at a node of year t."""
+    return values.offset[t] + h * (tree.year_start[t + 1] - tree.year_start[t]) + node
+
+
+@inline
+def charge(tree: Tree, terms: Terms, node: int, measures: Floats) -> float:
+    """One year at one node, without the change cost."""
+    if measures[SPEND] > tree.spend_cap[node]:
+        return np.inf
+    total = 0.0
+    for m in range(len(measures)):
+        total += terms.price[m, node] * measures[m]
+    if terms.limited:
+        for m in range(SPEND, len(measures)):
+            if measures[m] > terms.most[m, node]:
+                total += terms.penalty[m, node] * (measures[m] - terms.most[m, node])
+            if measures[m] < terms.least[m, node]:
+                total += SHORTFALL * terms.penalty[m, node] * (terms.least[m, node] - measures[m])
+    return total
+
+
+@inline
+def worth(
+    tree: Tree, terms: Terms, histories: Histories, values: Values, t: int, h: int, node: int
+) -> float:
+    """The charge for history h at a node of year t, and the least for all below it."""
+    if len(terms.banned) and terms.banned[node, histories.option[h]]:
+        return np.inf
+    own = charge(tree, terms, node, histories.measures[h])
+    if t == len(values.offset) - 1:
+        return own
+    return own + values.ahead[slot(tree, values, t, h, node)]
+
+
+@inline
+def departure(tree: Tree, node: int, option: int, announced: int) -> float:
+    """The change cost (30) of an option. The baseline's own node must take the announced one."""
+    if option == announced:
+        return 0.0
+    if node == tree.year_start[tree.year[node]]:
+        return np.inf
+    return tree.change_price[node] * tree.changes[option, announced]
+
+
+@inner
+def fill_values(
+    tree: Tree, terms: Terms, histories: Histories, values: Values, announced: Ints
+) -> float:
+    """Fill `values.ahead`, last year first, and return the least charge of a whole policy.
+
+    With no `announced` options the change cost is left out, which gives lower bounds.
+    """
+    years, used = len(values.offset), 0
+    for t in range(years):
+        width = tree.year_start[t + 1] - tree.year_start[t]
+        values.offset[t] = used - histories.year_start[t] * width - tree.year_start[t]
+        used += (histories.year_start[t + 1] - histories.year_start[t]) * width
+    simple = histories.measures.shape[1] == 2 and not terms.limited
+    simple &= len(announced) == 0 and len(terms.banned) == 0
+    total = 0.0
+    for t in range(years - 1, -1, -1):
+        first, last = tree.year_start[t], tree.year_start[t + 1]
+        best = values.best[: last - first]
+        for above in range(histories.year_start[t - 1] if t else 0, histories.year_start[t]):
+            for j in range(len(best)):
+                best[j] = np.inf
+            for h in range(histories.child_start[above], histories.child_start[above + 1]):
+                if simple and t == years - 1:
+                    _lower_in_last_year(tree, terms, first, histories.measures[h], best)
+                    continue
+                for node in range(first, last):
+                    value = worth(tree, terms, histories, values, t, h, node)
+                    if len(announced):
+                        value += departure(tree, node, histories.option[h], announced[t])
+                    best[node - first] = min(best[node - first], value)
+            if t == 0:
+                for j in range(len(best)):
+                    total += best[j]
+                continue
+            row = slot(tree, values, t - 1, above, 0)
+            for node in range(tree.year_start[t - 1], first):
+                values.ahead[row + node] = 0.0
+            for node in range(first, last):
+                values.ahead[row + tree.parent[node]] += best[node - first]
+    return total
+
+
+@inline
+def _lower_in_last_year(
+    tree: Tree, terms: Terms, first: int, measures: Floats, best: Floats
+) -> None:
+    """`charge` at all nodes of the last year, where most of the work is, in vector instructions."""
+    cost, spend = measures[COST], measures[SPEND]
+    on_cost, on_spend = terms.price[COST, first:], terms.price[SPEND, first:]
+    cap = tree.spend_cap[first:]
+    for j in range(len(best)):
+        value = on_cost[j] * cost + on_spend[j] * spend
+        best[j] = value if (spend <= cap[j]) & (value < best[j]) else best[j]

@@ -1,0 +1,90 @@
+"""From the master's mix of policies to one policy for each section, within every limit."""
+
+import numpy as np
+
+from pavemr_gis.model import Floats, Ints
+
+from .dual import DualSearch
+from .incumbent import Incumbent
+from .kernels.packing import COST
+from .kernels.passes import Limits, refit_sections
+from .pricing import Pricer
+from .splits import nearest_to_indifference, split_mix
+
+CANDIDATES = 1000  # Sections that the first sweeps try to change.
+PENALTIES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0, 1e4, 1e6)
+CREDITS = (0.9, 0.7, 0.4, 0.0)
+
+
+def round_mix(search: DualSearch, best: Incumbent, target: float) -> None:
+    """Offer plans made from the search's last mix, until one is within `target` of its value."""
+    choices = split_mix(search).main
+    order = nearest_to_indifference(search)
+    slack = best.offer(choices)
+    fitter = Fitter(search.pricer, search.prices, choices, slack)
+    if not (fitter.repair(order[:CANDIDATES]) or fitter.repair(order)):
+        return
+    best.offer(choices)
+    for count in (CANDIDATES, 4 * CANDIDATES):
+        if best.gap_to(search.value) > target:
+            fitter.fill(order[:count])
+            best.offer(choices)
+
+
+def tend_ignored_scenarios(best: Incumbent) -> None:
+    """Spend well where the objective does not care, as off the worst case when it alone counts."""
+    rows = best.pricer.rows
+    if best.choices is None or best.prices is None or (rows.cost_weights > 0).all():
+        return
+    choices = best.choices.copy()
+    Fitter(best.pricer, best.prices, choices, best.offer(choices)).fill(np.arange(len(choices)))
+    best.offer(choices, ties=True)
+
+
+class Fitter:
+    """Changes one section's policy at a time, in `choices`, against what the others leave."""
+
+    def __init__(self, pricer: Pricer, prices: Floats, choices: Ints, slack: Floats) -> None:
+        self._pricer, self._prices, self._choices, self._slack = pricer, prices, choices, slack
+
+    def repair(self, sections: Ints) -> bool:
+        """Mend broken rows, the cheapest changes first, by raising the penalty on them."""
+        rows = self._pricer.rows
+        size = np.maximum(rows.scale * rows.weight, self._prices)[: rows.n_hard]
+        unit = np.zeros((rows.n_measures, rows.problem.tree.n_nodes))
+        np.maximum.at(unit, (rows.measure, rows.node), size)
+        for penalty in (*PENALTIES, PENALTIES[-1]):
+            if (self._slack >= 0).all():
+                break
+            self._sweep(sections, self._prices, penalty * unit, until_valid=True)
+        return bool((self._slack >= 0).all())
+
+    def fill(self, sections: Ints) -> None:
+        """Use what is left of the limits, the best uses first, by lowering their prices to zero."""
+        rows = self._pricer.rows
+        never = np.full((rows.n_measures, rows.problem.tree.n_nodes), np.inf)
+        for credit in CREDITS:
+            prices = self._prices.copy()
+            prices[: rows.n_hard] *= credit
+            self._sweep(sections, prices, never, until_valid=False)
+
+    def _sweep(self, sections: Ints, prices: Floats, penalty: Floats, until_valid: bool) -> None:
+        pricer, rows = self._pricer, self._pricer.rows
+        paid = rows.section_prices(prices)
+        # A scenario that the objective ignores should still get a sensible plan.
+        paid[:, COST] = np.maximum(paid[:, COST], 1e-9)
+        limits = Limits(rows.node, rows.measure, rows.sign, rows.covers, self._slack, penalty)
+        for part in np.array_split(sections, 1 + len(sections) // 250):
+            pricer.watch.check()
+            batch = pricer.batch(part, self._choices[part])
+            refit_sections(
+                pricer.roads,
+                pricer.tree,
+                paid,
+                pricer.shortlists,
+                batch,
+                limits,
+                until_valid,
+                pricer.workspace(),
+            )
+            self._choices[part] = batch.policy

@@ -1,0 +1,33 @@
+"""A problem with one scenario whose optimum bounds that of a problem with many.
+
+Average each year's rows over the scenarios, with the weights that the objective gives them, and
+drop the change cost. Every plan still fits, and with prices on those averaged rows a section does
+best to treat all scenarios alike. So the dual bound of the averaged budgets, times the total
+weight, is a bound for the tree. Under risk the tail is weighted by plain probability, which can
+only lower it.
+"""
+
+from dataclasses import replace
+
+from pavemr_gis.model import Floats, Problem, Risk, ScenarioTree
+
+from .pricing import Pricer
+from .rows import build_rows
+
+
+def scenario_weights(problem: Problem) -> Floats:
+    return problem.scenario_weights + problem.risk.weight * problem.tree.probability
+
+
+def averaged(pricer: Pricer, weights: Floats | None = None) -> Pricer:
+    """A pricer for the budgets averaged by `weights`; by default, those of the objective."""
+    problem = pricer.rows.problem
+    tree = problem.tree
+    weights = scenario_weights(problem) if weights is None else weights
+    budgets = (weights[:, None] * tree.budgets).sum(axis=0) / weights.sum()
+    single = replace(problem, tree=ScenarioTree.certain(tree.first_year, budgets), risk=Risk())
+    path = Pricer(build_rows(single), pricer.executor, pricer.watch, pricer.roads)
+    # One section may pass the averaged budget in a scenario that has more.
+    path.tree.spend_cap[:] = pricer.tree.spend_cap[tree.node[weights > 0]].max(axis=0)
+    path.shortlists = pricer.shortlists
+    return path
