@@ -88,10 +88,10 @@ def _read_chances(value: object) -> list[list[float]]:
     years = _parts(value, r"\s*[,;]\s*|\s+(?![/%\s])(?<![/\s]\s)")
     chances = [[read_share(part) for part in _parts(year, "/")] for year in years]
     for t, year in enumerate(chances, start=1):
-        if sum(year) > 1 - 1e-12:
+        if sum(year) > 1 + 1e-12:
             raise InputError(
-                f"the probability of a cut in year {t} comes to {sum(year):g}, but must be below "
-                "1. For a cut that is certain, give that year a lower budget."
+                f"the probabilities of the cuts in year {t} sum to {sum(year):g}. "
+                "They must sum to 1 at most; the rest is the chance of no cut."
             )
     return chances
 
@@ -148,9 +148,14 @@ def make_tree(
     baseline = np.broadcast_to(asked.amounts or tree.budgets[0], years)
     if asked.cuts == [0.0]:
         return ScenarioTree.certain(first, baseline)
-    if asked.cuts or asked.chances or (new_persistence and tree.n_scenarios > 1):
+    reshaped = new_persistence or (persistence > 0 and _is_independent(tree))
+    if asked.cuts or asked.chances or (reshaped and tree.n_scenarios > 1):
         cuts, chances = _cuts_and_chances(asked, tree)
-        return _merged(ScenarioTree.from_cuts(first, baseline.tolist(), cuts, chances, persistence))
+        cut = ScenarioTree.from_cuts(first, baseline.tolist(), cuts, chances, persistence)
+        # The announced budgets stay scenario 1 even where a cut is certain.
+        announced = _tidy(baseline)
+        rows = np.vstack([announced, _tidy(cut.budgets)])
+        return _merged(ScenarioTree(first, rows, np.append(0.0, cut.probability)))
     if asked.amounts is None:
         return tree
     return _merged(ScenarioTree(first, _tidy(_shares_kept(tree) * baseline), tree.probability))
@@ -209,6 +214,15 @@ def _cuts_and_chances(
                 "--cut 0.2/0.4 --cut-probability 0.2/0.1,0.3/0.1."
             )
     return cuts, [year if any(year) else [0.0] * len(cuts) for year in chances]
+
+
+def _is_independent(tree: ScenarioTree) -> bool:
+    """Whether it has cuts in several years, and none makes the next more likely."""
+    cuts, chances = _cuts_of(tree)
+    if len(chances) < 2 or math.prod(1 + np.count_nonzero(c) for c in chances) != tree.n_scenarios:
+        return False
+    plain = ScenarioTree.from_cuts(tree.first_year, tree.budgets[0].tolist(), cuts, chances)
+    return np.allclose(np.sort(plain.probability), np.sort(tree.probability))
 
 
 def _cuts_of(tree: ScenarioTree) -> tuple[list[float], list[list[float]]]:

@@ -54,7 +54,7 @@ SETTINGS = {
     "poor_below": Setting(str(POOR), "condition", "Overall condition below this is poor"),
     "risk_weight": Setting("0", "share", "Share of the objective put on the dearest scenarios"),
     "risk_tail": Setting("0.1", "share", "Probability that counts as dearest; 0 is the worst"),
-    "cut_persistence": Setting("0", "share", "With --cut: the chance that a cut carries on"),
+    "cut_persistence": Setting("0", "share", "Chance that a cut carries on the next year"),
     "heavy_traffic_aadt": Setting(
         "20000", "size", "From this traffic, heavy_traffic_factor applies"
     ),

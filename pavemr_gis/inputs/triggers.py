@@ -17,6 +17,7 @@ def make_triggers(
 ) -> tuple[Floats, Floats]:
     """The lowest and highest conditions. Rows of `triggers` override the treatment's columns."""
     thresholds = {name: roads.parameter(name) for name in THRESHOLDS}
+    _report_large(thresholds, roads)
     varies = len(triggers) or any(np.ptp(values) for values in thresholds.values())
     if not varies:
         thresholds = {name: values[:1] for name, values in thresholds.items()}
@@ -50,6 +51,15 @@ def make_triggers(
                 limit[members[:, None], chosen, m] = values
     low, high = (np.broadcast_to(limit, (len(roads), *shape[1:])) for limit in limits)
     return low, high
+
+
+def _report_large(thresholds: dict[str, Floats], roads: Roads) -> None:
+    """A threshold above 1 may be meant to lift a trigger, or be a PCI typed by mistake."""
+    for name, values in thresholds.items():
+        if len(large := np.flatnonzero(values > 1)):
+            wrong = f"{name} is above 1 on {len(large):,} of the sections, as {values[large[0]]:g}."
+            action = "It is used as it stands, though conditions run from 0 to 1."
+            roads.findings.problem("large_threshold", wrong, action, roads.ids[large[0]])
 
 
 def _check_order(low: Floats, high: Floats) -> None:

@@ -38,6 +38,11 @@ def test_several_sizes_of_cut():
     assert made.probability[5] == pytest.approx(0.2 * 0.1)
 
 
+def test_a_certain_cut_leaves_the_announced_budget_as_scenario_1():
+    made = tree(budget=100, years=1, cut=0.3, cut_probability=1)
+    assert (made.budgets.tolist(), made.probability.tolist()) == ([[100], [70]], [0, 1])
+
+
 def test_a_new_budget_keeps_the_files_years_and_cuts(stored):
     made = tree(stored, budget="1M")
     assert list(made.years) == [2027, 2028, 2029]
@@ -61,9 +66,12 @@ def test_one_cut_flag_takes_the_other_from_the_file(stored):
     assert tree(stored, cut=0).budgets.tolist() == [[2518, 2946, 3450]]
 
 
-def test_persistence_reshapes_a_stored_tree(stored):
+def test_persistence_reshapes_a_stored_tree(stored, tmp_path):
     made = tree(stored, settings={"cut_persistence": 1})
     assert made.probability == pytest.approx([0.504, 0.216, 0.18, 0.1])
+    tables = load(stored).network.tables | {"settings": {"key": ["cut_persistence"], "value": "1"}}
+    edited = tree(store(tmp_path / "edited.gpkg", streets(), **tables))
+    assert edited.probability == pytest.approx(made.probability)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +86,7 @@ def test_persistence_reshapes_a_stored_tree(stored):
         ({"budget": "1M", "cut_probability": 0.3}, "go together"),
         ({"budget": "1M", "cut": "0.2,0.4", "cut_probability": 0.1}, "slash"),
         ({"budget": "1M", "cut": "0.2/0.4", "cut_probability": 0.1}, "2 size"),
-        ({"budget": "1M", "cut": "0.2/0.4", "cut_probability": "0.6/0.6"}, "comes to 1.2"),
+        ({"budget": "1M", "cut": "0.2/0.4", "cut_probability": "0.6/0.6"}, "sum to 1.2"),
         ({"budget": "1M", "cut": 0.3, "cut_probability": "0.1,1.5"}, "not between 0 and 1"),
         ({**PAPER, "cut_probability": [0.1] * 4}, "has 4 years, but the plan has 3"),
     ],
