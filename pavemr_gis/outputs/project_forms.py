@@ -1,0 +1,86 @@
+"""Labels and form layouts, as elements for a `Style`'s `extra`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement
+
+from .legends import Shape
+
+_ALONG_LINE, _LEVEL = "2", "4"  # QGIS' label placements.
+_ABOVE_OR_BELOW, _ON_LINE = "14", "9"
+
+
+class ChildRows(NamedTuple):
+    """In a form, the rows that a project's relation ties to the feature."""
+
+    relation: str
+    label: str
+
+
+def labels(
+    expression: str,
+    shape: Shape,
+    *,
+    size: float = 8,
+    colour: str = "#444444",
+    prominent: bool = False,
+) -> Element:
+    """Text with a white halo. Prominent labels are bold and level, and win over the others."""
+    root = Element("labeling", type="simple")
+    settings = SubElement(root, "settings")
+    text = {
+        "fieldName": expression,
+        "isExpression": "1",
+        "fontFamily": "Sans Serif",
+        "fontSize": f"{size:g}",
+        "fontSizeUnit": "Point",
+        "fontWeight": "75" if prominent else "50",
+        "textColor": ",".join(map(str, [*bytes.fromhex(colour[1:]), 255])),
+        "textOpacity": "1",
+    }
+    halo = {"bufferDraw": "1", "bufferSize": "0.8", "bufferColor": "255,255,255,255"}
+    style = SubElement(settings, "text-style", text)
+    SubElement(style, "text-buffer", halo, bufferSizeUnits="MM", bufferOpacity="1")
+    placement = {
+        "placement": _ALONG_LINE if shape == "line" and not prominent else _LEVEL,
+        "placementFlags": _ON_LINE if prominent else _ABOVE_OR_BELOW,
+        "priority": "10" if prominent else "3",
+        "dist": "0" if prominent else "0.8",
+        "distUnits": "MM",
+    }
+    SubElement(settings, "placement", placement)
+    merged = str(int(not prominent))
+    SubElement(settings, "rendering", drawLabels="1", mergeLines=merged, obstacle="0")
+    return root
+
+
+def form(parts: Mapping[str, Sequence[str | ChildRows]]) -> list[Element]:
+    """A form of titled boxes. Fields that are not named are left out."""
+    layout, root = Element("editorlayout"), Element("attributeEditorForm")
+    layout.text = "tablayout"
+    for title, members in parts.items():
+        box = SubElement(root, "attributeEditorContainer", name=title, groupBox="1", showLabel="1")
+        box.set("columnCount", "1")
+        for member in members:
+            if isinstance(member, ChildRows):
+                names = {"name": member.relation, "relation": member.relation}
+                SubElement(box, "attributeEditorRelation", names, label=member.label, showLabel="0")
+            else:
+                SubElement(box, "attributeEditorField", name=member, showLabel="1")
+    return [layout, root]
+
+
+def locked(fields: Iterable[str]) -> Element:
+    """Fields that are shown but cannot be changed."""
+    root = Element("editable")
+    root.extend(Element("field", name=name, editable="0") for name in fields)
+    return root
+
+
+def defaults(when_added: Mapping[str, str], when_changed: Mapping[str, str]) -> Element:
+    """Expressions that fill a field in a new row, and ones that fill it at every edit."""
+    root = Element("defaults")
+    for again, expressions in enumerate((when_added, when_changed)):
+        for name, expression in expressions.items():
+            SubElement(root, "default", field=name, expression=expression, applyOnUpdate=str(again))
+    return root
