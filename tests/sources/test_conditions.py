@@ -46,6 +46,12 @@ def test_a_named_measure_displaces_its_rival():
     assert any("Not used: PSI" in note for note in network.notes)
 
 
+def test_a_column_that_only_looks_like_a_measure_can_be_left_out():
+    layer = roads(pci=[70, 60], PSI=[4000, 3500])
+    assert "--field psi=none" in refusal(layer)
+    assert values(read(layer, fields={"psi": "none"}), "q_roughness") == [0.7, 0.6]
+
+
 def test_the_latest_of_several_yearly_columns_is_used():
     assert values(read(roads(PCI_2019=[90], PCI_2024=[60])), "q_skid") == [0.6]
 

@@ -105,6 +105,7 @@ def test_m_values_survive(tmp_path):
         ("sep=;\n" + EUROPEAN, "utf-8"),
         ("Survey, spring 2024\n\n" + CLEAN.replace("\n0", "\n\n,,,,\n0"), "utf-8"),
         ("Survey;;;;\nExported;2024-01-05;;;\n" + EUROPEAN, "utf-8"),
+        ("Town,Oak,,,\nBy,Works,,,\n,,Survey,,\n" + CLEAN, "utf-8"),
         (CLEAN.replace("name,pci", " Name , PCI"), "utf-8"),
         (CLEAN.replace("_m,aadt\n", ",aadt\n,,-,(m),\n"), "utf-8"),
         (CLEAN.replace("_m", "").replace("100,", "100 m,").replace("250,", "250m,"), "utf-8"),

@@ -127,6 +127,17 @@ def test_tables_cut_differently_are_weighted_by_length():
     assert "row 4" in said(network, "unmatched_row")
 
 
+def test_a_section_with_no_mileposts_takes_its_whole_route():
+    pieces = table(id=["A", "A"], bmp=[0, 1], emp=[1, 4], pci=[40, 80])
+    assert values(read(roads(lanes=[2]), join=pieces), "q_skid") == [0.7]
+    assert "ROUTE,FROM,TO" in refusal(roads(id=["A", "A"]), join=pieces)
+
+
+def test_mileposts_in_another_unit_are_converted():
+    pieces = table(route=[1, 1], from_ft=[0, 5280], to_ft=[5280, 15840], pci=[40, 80])
+    assert values(read(HIGHWAY, join=pieces), "q_skid") == [0.4, 0.8, None]
+
+
 def test_each_stretch_takes_its_latest_survey():
     surveys = table(route=[1, 1], bmp=[0, 2], emp=[3, 3], pci=[80, 40], surveyed=[2020, 2024])
     assert values(read(HIGHWAY, join=surveys, on="route=route"), "q_skid") == [0.8, 0.6, None]

@@ -54,19 +54,20 @@ def is_stored(table: Table) -> bool:
 
 def resolve(tables: Sequence[Table], given: Mapping[str, str], log: Findings) -> list[Field]:
     """The fields of the sections, `tables[0]`, and of the joined tables, which come first."""
-    named = [f for role, text in given.items() if text for f in _named(role, str(text), tables)]
+    given = {role.strip().lower(): str(text) for role, text in given.items() if text}
+    off = {role for role, text in given.items() if text.lower() == "none" and role in ROLES}
+    named = [f for role in given if role not in off for f in _named(role, given[role], tables)]
     stored = is_stored(tables[0])
     fields = list(named)
     for table in [*tables[1:], tables[0]]:
         found = _stored(table) if stored and table is tables[0] else _recognised(table)
         for field in found:
-            if not _is_settled(field, fields, tables[0]):
+            if field.role not in off and not _is_settled(field, fields, tables[0]):
                 fields.append(field)
     return _without_rivals(fields, tables[0], log)
 
 
 def _named(role: str, text: str, tables: Sequence[Table]) -> list[Field]:
-    role = role.strip().lower()
     if role not in ROLES:
         raise InputError(f"--field {role}={text}: '{role}' is not a role. Use {', '.join(ROLES)}.")
     column, unit = text, None

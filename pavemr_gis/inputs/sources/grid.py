@@ -37,16 +37,17 @@ def find_header(rows: Sequence[Row]) -> int | None:
         return None
     sizes = Counter(len(cells) for cells in places.values() if len(cells) > 1)
     usual = max(sizes, key=lambda size: (sizes[size], size), default=1)
-    in_words = [k for k in places if not any(_is_figure(rows[k][c]) for c in places[k])]
     left = min(cells[0] for cells in places.values())
-    for k, following in zip(places, [*list(places)[1:], None], strict=True):
-        size = len(places[k]) + (places[k][0] > left)  # The id column may have no header.
-        wider_follows = following in in_words and len(places[following]) > size
-        if size >= usual - (usual > 2 and k in in_words) and not (
-            wider_follows and len(in_words) < len(places) and (size < usual or k not in in_words)
-        ):
-            return k
-    return next(iter(places))
+    # The id column may have no header.
+    full = [k for k, cells in places.items() if len(cells) + (cells[0] > left) >= usual]
+    in_words = [k for k in places if not any(_is_figure(rows[k][c]) for c in places[k])]
+    above = [k for k in in_words if k < full[0] and len(places[k]) > 1]
+    if full[0] in in_words:
+        return full[0]
+    # Figures: either data under a header with gaps, or a dated title, or years as headings.
+    if len(full) > 2 and [k for k in full if k in in_words] == [full[1]]:
+        return full[1]
+    return above[-1] if above and 2 * len(places[above[-1]]) >= usual else full[0]
 
 
 def _is_figure(cell: object) -> bool:

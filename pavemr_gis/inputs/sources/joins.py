@@ -16,7 +16,7 @@ from .ids import digits_only, match_ids
 from .mileposts import Spans, overlay
 from .readings import Readings, column_numbers
 from .repeats import choose_surveys
-from .roles import KEYS, LABELS
+from .roles import KEYS, LABELS, METRES
 from .table import Table
 
 DIGITS = ":digits"
@@ -39,6 +39,8 @@ class _Side:
     keys: np.ndarray
     spans: Spans | None
     spans_named: bool
+    unit: str | None
+    """Of the mileposts, where it is known."""
 
 
 def join(
@@ -56,14 +58,9 @@ def join(
     if not (found >= 0).any():
         raise InputError(_no_match(main.table, left, other.table, right))
     owners = np.append(sections.ids, [None])[found]  # type: ignore[list-item]
-    repeats = pd.Series(left.keys).duplicated().any() or pd.Series(right.keys).duplicated().any()
-    if left.spans and right.spans and (repeats or left.spans_named or right.spans_named):
-        rows, values, owners = overlay(
-            other, right.spans.on(found), left.spans.on(home), sections.ids, rule, log
-        )
+    if stretches := _stretches(main, left, home, other, right, found):
+        rows, values, owners = overlay(other, *stretches, sections.ids, rule, log)
         how = f"{left.column} = {right.column} and milepost, weighted by length"
-    elif left.spans_named or right.spans_named:
-        raise InputError(f"--on {on}: name the from and to columns on both sides.")
     else:
         chosen = choose_surveys(other, found, owners, rule, log, right.shown)
         by_home = np.full(len(home) + 1, -1)
@@ -79,6 +76,38 @@ def join(
         f"{count(len(owners), 'row')} match."
     )
     return Aligned(other, values, _own(other, right.column, rows, values))
+
+
+def _stretches(
+    main: Readings, left: _Side, home: Ints, other: Readings, right: _Side, found: Ints
+) -> tuple[Spans, Spans] | None:
+    """The spans of the rows and of the sections, where the join is by milepost."""
+    if right.spans is None:
+        if left.spans_named:
+            raise InputError(_no_mileposts(other.table))
+        return None
+    pieces = right.spans.on(found)
+    rows = pd.DataFrame(vars(pieces))[pieces.route >= 0]
+    cut_up = rows.drop_duplicates()["route"].duplicated().any()
+    shared = pd.Series(home[home >= 0]).duplicated().any()
+    if left.spans is not None:
+        if not (cut_up or shared or left.spans_named or right.spans_named):
+            return None
+        factor = METRES[left.unit] / METRES[right.unit] if left.unit and right.unit else 1.0
+        return pieces, Spans(home, left.spans.start * factor, left.spans.end * factor).on(home)
+    if not cut_up:
+        return None
+    if shared:
+        raise InputError(_no_mileposts(main.table))
+    whole = rows.groupby("route").agg({"start": "min", "end": "max"}).reindex(home)
+    return pieces, Spans(home, whole["start"].to_numpy(), whole["end"].to_numpy()).on(home)
+
+
+def _no_mileposts(table: Table) -> str:
+    return (
+        f"The join is by milepost, but none were recognised in {table.name}. Name the columns of "
+        f"both tables, as --on ROUTE,FROM,TO=ROUTE,FROM,TO. It has {some(table.columns, 20)}."
+    )
 
 
 def _sides(on: str | None, main: Readings, other: Readings) -> tuple[str, str]:
@@ -115,7 +144,9 @@ def _side(readings: Readings, text: str, rows: Ints | None) -> _Side:
         ends = [readings.values[role].to_numpy()[keep] for role in ("from", "to")]
     spans = Spans(np.zeros(len(keys), int), np.minimum(*ends), np.maximum(*ends)) if ends else None
     keys = digits_only(keys) if names[0].endswith(DIGITS) else keys
-    return _Side(columns[0], shown, keys, spans, len(names) > 1)
+    start = readings.fields.get("from")
+    unit = start.unit if start and columns[1:2] in ([], [start.column]) else None
+    return _Side(columns[0], shown, keys, spans, len(names) > 1, unit)
 
 
 def _no_match(sections: Table, left: _Side, table: Table, right: _Side) -> str:

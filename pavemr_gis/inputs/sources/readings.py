@@ -12,9 +12,10 @@ from pavemr_gis.model import Flags, Floats, InputError
 
 from .cells import UnclearNumberError, by_distinct, distinct, is_blank, numbers, texts
 from .classes import FHWA_CLASSES
+from .columns import Q_COLUMNS
 from .dates import survey_times
 from .fields import Field
-from .findings import Findings
+from .findings import Findings, count
 from .grades import grade_value
 from .roles import LABELS, MEASURES, ROLES, SIZES
 from .table import Table
@@ -58,12 +59,21 @@ def read_fields(table: Table, fields: list[Field], log: Findings) -> Readings:
     for item in (f for f in fields if f.table is table):
         try:
             _read(item, readings, log)
-        except UnclearUnitError as error:
-            needed = item.role in MEASURES and sum(f.role in MEASURES for f in fields) == 1
-            if item.origin == "user" or needed:
+        except InputError as error:
+            if item.origin != "name":
                 raise
+            if not _can_do_without(item, fields, error):
+                raise InputError(f"{error} To leave it out: --field {item.role}=none") from None
             log.problem("unclear_unit", str(error), "The column is not used.")
     return readings
+
+
+def _can_do_without(item: Field, fields: list[Field], error: InputError) -> bool:
+    """Whether a column that was only recognised by its name may be passed over."""
+    if item.role in MEASURES and all(map(item.table.find, Q_COLUMNS)):
+        return True
+    needed = item.role in MEASURES and sum(f.role in MEASURES for f in fields) == 1
+    return isinstance(error, UnclearUnitError) and not needed
 
 
 def column_numbers(table: Table, column: str, *, whole: bool = False) -> Floats:
@@ -150,6 +160,8 @@ def _measure(item: Field, log: Findings) -> tuple[Floats, Flags, Scale]:
     found = measure_scale(item, values)
     if not item.unit and ":" in found.key:
         log.note(f"{item.column} is taken as {found.name}: its values fit no other unit.")
+    if item.role == "pci" and (zeros := int((values == 0).sum())):
+        log.note(f"{item.column} is 0 in {count(zeros, 'row')}: read as failed, not as unrated.")
     low, high = found.valid
     good = (values >= low) & (values <= high)
     return values, good & (item.role == "rating" or ~np.isin(values, NO_DATA_CODES)), found

@@ -96,14 +96,18 @@ ROLES = {
     ),
     "route": Role("route routeid rte routenumber routeno routekey"),
     "from": Role(
-        "from begin beg start frommeasure beginmeasure beginpoint fromchainage",
+        "from begin beg start frommeasure routefrom beginmeasure beginpoint fromchainage",
         _LENGTH,
-        _all("bmp frommp beginmp begmp startmp mpfrom frommilepost beginmilepost", "mi"),
+        _all(
+            "bmp frommp beginmp begmp startmp mpfrom mpstart mpbegin mpbeg "
+            "frommilepost beginmilepost",
+            "mi",
+        ),
     ),
     "to": Role(
-        "to end tomeasure endmeasure endpoint tochainage",
+        "to end tomeasure routeto endmeasure endpoint tochainage",
         _LENGTH,
-        _all("emp tomp endmp mpto tomilepost endmilepost", "mi"),
+        _all("emp tomp endmp mpto mpend tomilepost endmilepost", "mi"),
     ),
 }
 
