@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from .api.check import check as check
     from .api.planning import plan as plan
     from .api.planning_file import init as init
+    from .api.reporting import ReportFiles as ReportFiles
+    from .api.reporting import report as report
     from .api.result import PlanResult as PlanResult
     from .api.stored_plan import read_plan as read_plan
     from .model import InputError as InputError
@@ -41,6 +43,8 @@ _HOMES = {
     "init": "api.planning_file",
     "plan": "api.planning",
     "read_plan": "api.stored_plan",
+    "ReportFiles": "api.reporting",
+    "report": "api.reporting",
 }
 __all__ = list(_HOMES)
 

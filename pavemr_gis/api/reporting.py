@@ -1,0 +1,136 @@
+"""The report for a council."""
+
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from pavemr_gis import analysis
+from pavemr_gis.analysis import Answer
+from pavemr_gis.model import InputError, Progress, silent
+from pavemr_gis.outputs.files import FilePath, check_output, whole_file
+from pavemr_gis.outputs.fingerprint import edited_parts
+from pavemr_gis.outputs.report.facts import Facts
+from pavemr_gis.outputs.report.page import page
+from pavemr_gis.outputs.report.work_list import sheets
+from pavemr_gis.outputs.tables_file import write_tables
+from pavemr_gis.solve import SolveOptions
+
+from .options import input_files, split_options
+from .result import PlanResult
+from .stored_plan import _read_only, read_plan
+
+ANALYSES = ("compare", "needs", "stress", "sensitivity")
+
+
+@dataclass(frozen=True)
+class ReportFiles:
+    """What `report` wrote."""
+
+    page: Path
+    workbook: Path | None
+    analyses: tuple[str, ...]
+    """Those that the page shows."""
+
+
+def report(
+    plan: PlanResult | FilePath,
+    output: FilePath,
+    *,
+    title: str | None = None,
+    include: str | Sequence[str] = (),
+    excel: FilePath | bool = True,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    overwrite: bool = False,
+    progress: Progress = silent,
+) -> ReportFiles:
+    """Write a plan as one self-contained HTML page, and its work list as an Excel workbook.
+
+    `excel` is the workbook's path, True for `NAME-works.xlsx` beside `NAME.html`, or False for
+    none. `include` names analyses to run on the plan's own inputs and show: `compare`, `needs`,
+    `stress`, `sensitivity` or `all`. `gap` and `time_limit` govern their searches; without
+    `include`, nothing is solved.
+    """
+    wanted = _wanted(include)
+    _, search = split_options({"gap": gap, "time_limit": time_limit})
+    inputs = plan.input_files if isinstance(plan, PlanResult) else tuple(input_files(plan))
+    path = check_output(output, overwrite=overwrite, inputs=inputs, suffixes=[".html", ".htm"])
+    workbook = None
+    if excel is not False:
+        named = path.with_name(f"{path.stem}-works.xlsx") if excel is True else excel
+        workbook = check_output(named, overwrite=overwrite, inputs=inputs, suffixes=[".xlsx"])
+
+    progress("Reading the plan", None)
+    facts = Facts(plan.tables) if isinstance(plan, PlanResult) else _stored_facts(plan)
+    answers = _answers(facts, wanted, search, progress)
+    progress("Writing the report", None)
+    text = page(facts, answers, title, workbook.name if workbook else None)
+    with whole_file(path, overwrite=overwrite) as draft:
+        draft.write_text(text, encoding="utf-8", errors="replace")
+        if workbook:
+            progress("Writing the work list", None)
+            write_tables(workbook, sheets(facts), overwrite=overwrite)
+    return ReportFiles(path, workbook, wanted)
+
+
+def _wanted(include: str | Sequence[str]) -> tuple[str, ...]:
+    given = include if isinstance(include, str) else ",".join(include)
+    names = set(given.lower().replace(",", " ").split())
+    if unknown := sorted(names - {*ANALYSES, "all"}):
+        raise InputError(
+            f"--include: there is no analysis '{unknown[0]}'. Choose from {', '.join(ANALYSES)} "
+            "or all. The report runs them itself, so it takes no file."
+        )
+    return tuple(name for name in ANALYSES if names & {name, "all"})
+
+
+def _stored_facts(path: FilePath) -> Facts:
+    """Each section's reason is taken from the file, since working it out again needs the solver."""
+    result = read_plan(path)
+    problem = result.plan.problem
+    with closing(sqlite3.connect(_read_only(result.input_files[0]), uri=True)) as database:
+        sums = dict(database.execute("SELECT part, value FROM plan_fingerprint"))
+        if edited_parts(problem, sums):
+            return Facts(result.tables, edited=True)
+        try:
+            stored = pd.read_sql("SELECT section_id, certainty, reason FROM sections", database)
+            reasons = stored.set_index("section_id").loc[list(problem.section_ids)]
+        except (pd.errors.DatabaseError, KeyError):
+            return Facts(result.tables)
+    return Facts(replace(result.tables, explain=lambda _: reasons.reset_index(drop=True)))
+
+
+def _answers(
+    facts: Facts, wanted: tuple[str, ...], search: SolveOptions, progress: Progress
+) -> dict[str, Answer]:
+    """Run the analyses, which share the time limit and the progress bar equally."""
+    if search.time_limit is not None and (searches := set(wanted) - {"stress"}):
+        search = replace(search, time_limit=search.time_limit / len(searches))
+    answers = {}
+    for finished, name in enumerate(wanted):
+
+        def step(message: str, done: float | None, finished: int = finished) -> None:
+            progress(message, (finished + (done or 0.0)) / len(wanted))
+
+        answers[name] = _answer(facts, name, search, step)
+    return answers
+
+
+def _answer(facts: Facts, name: str, search: SolveOptions, progress: Progress) -> Answer:
+    problem, words = facts.problem, facts.words
+    poor = float(facts.tables.data.settings["poor_below"])
+    if name == "compare":
+        return analysis.compare(problem, search, poor_below=poor, progress=progress)
+    if name == "needs":
+        return analysis.needs(
+            problem, search, poor_below=poor, in_words=words.condition, progress=progress
+        )
+    if name == "stress":
+        return analysis.stress(facts.plan, search, poor_below=poor, progress=progress)
+    if problem.tree.n_scenarios == 1:
+        return Answer({}, findings=("The budget is certain, so the plan never has to change.",))
+    return analysis.sensitivity(problem, search, parts=["change-cost"], progress=progress)

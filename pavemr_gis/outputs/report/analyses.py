@@ -1,0 +1,191 @@
+"""The optional analyses, each as a panel. They were run on this plan's own inputs."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from . import drawing
+from .blocks import Panel, Table
+from .drawing import INK, NO_WORK, PLAN, money_axis, new_chart, svg
+from .facts import Facts
+from .wording import percent
+
+if TYPE_CHECKING:
+    from pavemr_gis.analysis import Answer
+
+RIVALS = {
+    "deterministic": "Planning as if no cut could come",
+    "benefit_cost": "Ranking by benefit for the cost",
+    "worst_first": "Fixing the worst roads first",
+    "do_nothing": "Doing nothing",
+}
+
+
+def analyses(facts: Facts, answers: Mapping[str, "Answer"]) -> list[Panel]:
+    panels = {"compare": _compare, "needs": _needs, "stress": _stress, "sensitivity": _change_cost}
+    with drawing.chart_style():
+        return [panel(facts, answers[name]) for name, panel in panels.items() if name in answers]
+
+
+def _compare(facts: Facts, answer: "Answer") -> Panel:
+    """The rivals against the plan in this report, not the one that the comparison made afresh."""
+    words, own, last = facts.words, facts.plan.outcome.expected_cost, facts.announced.iloc[-1]
+    keys = [key for key in RIVALS if key != "deterministic" or facts.tree.n_scenarios > 1]
+    rivals = answer.tables["strategies"].set_index("strategy").loc[keys]
+
+    def row(name: str, cost: float, extra: str, end: Any) -> list[str]:
+        state = words.condition(end.mean_condition), percent(end.poor_share)
+        return [name, words.exact(cost), extra, *state]
+
+    rows, text = [row("This plan", own, "", last)], []
+    for key, rival in zip(keys, rivals.itertuples(), strict=True):
+        rows.append(
+            row(RIVALS[key], rival.expected_cost, words.exact(rival.expected_cost - own), rival)
+        )
+        text.append(f"{RIVALS[key]} {_against(facts, rival)}")
+    extra = rivals["expected_cost"].to_numpy(dtype=float) - own
+    names = [RIVALS[key] for key in keys]
+    chart = drawing.money_bars(names, extra, words, "Extra cost", "Each method's extra cost")
+    header = ["Method", "Total cost", "Extra cost", f"{words.scale.name} at the end", "Poor"]
+    note = (
+        "Same roads, budgets and prices. Costs are averaged over the scenarios; condition is for "
+        "the announced budgets."
+    )
+    table = Table(header, rows, note=note)
+    return Panel("Is it better than the usual methods?", [" ".join(text)], [chart], table)
+
+
+def _against(facts: Facts, rival: Any) -> str:
+    plan, money = facts.plan, facts.words.money
+    extra, behind = (
+        rival.expected_cost - plan.outcome.expected_cost,
+        rival.objective - plan.objective,
+    )
+    if not rival.valid:
+        return "breaks the agency's rules, so its cost is no fair match."
+    if behind < -1e-9 * abs(plan.objective):
+        return f"scores {money(-behind)} better than this plan: a longer search would improve it."
+    if behind <= (plan.gap_money or 0.0) + 1e-9 * abs(plan.objective):
+        return "scores the same as this plan, to within the gap."
+    if extra < 0:
+        return (
+            f"is expected to cost {money(-extra)} less, but scores {money(behind)} worse (see How "
+            "good is this plan?)."
+        )
+    return f"is expected to cost {money(extra)} more."
+
+
+def _needs(facts: Facts, answer: "Answer") -> Panel:
+    words, levels = facts.words, answer.tables["budget_levels"]
+    year, planned = facts.tree.years[-1], levels.dropna(subset="objective")
+    rows = [
+        [words.exact(level.budget), "No plan found", "", "", ""]
+        if pd.isna(level.objective)
+        else [
+            words.exact(level.budget),
+            words.exact(level.yearly_spend),
+            words.condition(level.mean_condition),
+            percent(level.poor_share),
+            words.exact(level.backlog),
+        ]
+        for level in levels.itertuples()
+    ]
+    header = ["Yearly budget", "Yearly spend", f"{words.scale.name} in {year}", "Poor", "Backlog"]
+    note = (
+        f"Money is in {words.currency}. Spend is averaged over the scenarios; the rest is for "
+        "budgets that arrive in full. The backlog is the cost of making every poor road good."
+    )
+    shown = words.scale.from_condition
+    condition = shown(planned["mean_condition"]), float(shown(facts.today["mean_condition"]))
+    backlog = planned["backlog"], float(answer.summary["start_backlog"] or 0)
+    charts = [
+        _by_budget(facts, planned["budget"], *condition, f"{words.scale.name} in {year}", None),
+        _by_budget(facts, planned["budget"], *backlog, f"Backlog in {year}", words.brief),
+    ]
+    text = [" ".join(answer.findings)]
+    return Panel("How much do we need?", text, charts, Table(header, rows, 0, note=note))
+
+
+def _by_budget(
+    facts: Facts,
+    budgets: pd.Series,
+    values: Any,
+    today: float,
+    title: str,
+    write: Callable[[float], str] | None,
+) -> Markup:
+    axes = new_chart()
+    axes.plot(budgets, values, "o-", color=PLAN, label="Best plan found")
+    axes.axhline(today, color=NO_WORK, ls="--", lw=1.4, label="At the start")
+    axes.axvline(
+        facts.tree.budgets[0].mean(), color=INK, ls=":", lw=1.4, label="This plan's budget"
+    )
+    money_axis(axes.xaxis, facts.words, "Yearly budget")
+    drawing.value_axis(axes.yaxis, title, write)
+    drawing.legend(axes)
+    return svg(axes, f"{title} against the yearly budget")
+
+
+def _stress(facts: Facts, answer: "Answer") -> Panel:
+    words = facts.words
+
+    def change(share: float, more: str, less: str) -> str:
+        return f"{percent(abs(share))} {more if share > 0 else less}" if share else "As assumed"
+
+    rows = [
+        [
+            change(case.wear - 1, "faster", "slower"),
+            change(case.traffic_growth, "a year more", "a year less"),
+            words.exact(case.extra_cost),
+            words.condition(case.mean_condition),
+            percent(case.poor_share),
+            words.exact(case.largest_overspend) if case.largest_overspend else "",
+            f"{case.sections_to_review:,}",
+        ]
+        for case in answer.tables["stress"].itertuples()
+    ]
+    header = ["Wear", "Traffic growth", "Extra cost", f"{words.scale.name} at the end", "Poor"]
+    header += ["Over budget by", "Sections to review"]
+    note = (
+        f"The same works in every case. Money is in {words.currency}. A section needs review "
+        "where its condition would no longer allow what is announced for it."
+    )
+    table = Table(header, rows, 2, note=note)
+    return Panel("What if the roads wear faster?", [" ".join(answer.findings)], table=table)
+
+
+def _change_cost(facts: Facts, answer: "Answer") -> Panel:
+    """Table 10 and Figure 1."""
+    title, words = "What does a steady plan cost?", facts.words
+    if "change_cost" not in answer.tables:
+        return Panel(title, answer.findings)
+    curve = answer.tables["change_cost"]
+    text = (
+        "Each change to the announced plan is charged for the trouble that it makes. The higher "
+        f"the charge, the less the plan changes after a cut. This plan uses "
+        f"{words.money(facts.problem.change_cost)}."
+    )
+    if isinstance(knee := answer.summary["knee"], float):
+        text += f" Past {words.money(knee)}, a higher charge adds little to the score."
+    if isinstance(plateau := answer.summary["plateau"], float):
+        text += f" From about {words.money(plateau)}, the best plan found never changes."
+    charts = []
+    for column, name in (("rise", "Rise in the score"), ("expected_changes", "Changes expected")):
+        axes = new_chart(height=2.8)
+        axes.plot(curve["change_cost"], curve[column], "o-", color=PLAN)
+        money_axis(axes.xaxis, words, "Charge for each change")
+        drawing.value_axis(axes.yaxis, name, words.brief if column == "rise" else None)
+        charts.append(svg(axes, f"{name} against the charge for each change"))
+    rows = [
+        [
+            *map(words.exact, (point.change_cost, point.objective, point.expected_cost)),
+            f"{point.expected_changes:,.1f}",
+            "Not proved" if np.isnan(point.gap) else words.money(point.objective - point.bound),
+        ]
+        for point in curve.itertuples()
+    ]
+    header = ["Charge for each change", "Score", "Total cost", "Changes expected", "Gap, about"]
+    return Panel(title, [text], charts, Table(header, rows, 0))

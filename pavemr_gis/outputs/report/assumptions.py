@@ -1,0 +1,131 @@
+"""What the plan rests on, and what was wrong in the data."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pavemr_gis.model import NOTHING, Rule
+
+from .blocks import Panel, Table
+from .facts import Facts
+from .wording import counted, percent
+
+MOST_RULES = 30
+MOST_IDS = 15
+
+
+def assumptions(facts: Facts) -> list[Panel]:
+    """The network and the money, the treatments, and any rules of the agency's."""
+    panels = [Panel("Roads and money", list(_basis(facts))), _treatments(facts), _rules(facts)]
+    return list(filter(None, panels))
+
+
+def _basis(facts: Facts) -> Iterator[str]:
+    problem, tree, words = facts.problem, facts.tree, facts.words
+    settings = facts.tables.data.settings
+    yield (
+        f"The plan covers {counted(problem.n_sections, 'section')}, "
+        f"{words.length(facts.length.sum())} in all, from {facts.tables.data.network.source}. It "
+        f"looks {counted(tree.n_years, 'year')} ahead; later years count only through the "
+        "condition in which it leaves the roads."
+    )
+    if tree.n_scenarios > 1:
+        yield (
+            f"It is made for {tree.n_scenarios:,} budget scenarios, whose chances are assumed. "
+            "Each year's budget is known before that year's work is chosen. Each treatment added "
+            f"to or taken from the announced plan is charged {words.money(problem.change_cost)}."
+        )
+    else:
+        yield "Every budget is taken to arrive in full."
+    inflation, growth = (percent(float(settings[key])) for key in ("inflation", "traffic_growth"))
+    yield (
+        f"Money left in one year does not carry over. Prices change by {inflation} a year and "
+        f"traffic by {growth}. Total costs are discounted by {percent(problem.discount_rate)} a "
+        "year; budgets and yearly spending are not."
+    )
+    if not problem.technical_constraints:
+        yield "The condition limits that say where each treatment may be used are switched off."
+
+
+def _treatments(facts: Facts) -> Panel:
+    problem, words = facts.problem, facts.words
+    catalogue, sized, unit = problem.catalogue, problem.area > 0, words.units.area
+    chosen = facts.plan.choices[:, facts.tree.node[0]].ravel()
+    uses = np.bincount(chosen, minlength=len(catalogue.options)) @ catalogue.includes
+    rows = []
+    for k, treatment in enumerate(catalogue.treatments):
+        offered = sized & ~problem.forbidden[:, :, k].all(axis=1)
+        prices = problem.cost[offered, 0, k] / problem.area[offered] * unit.size
+        price = words.money(float(np.median(prices))) if offered.any() else ""
+        up_to = "up to " if price and treatment.scales_with_distress else ""
+        rows.append([treatment.name, up_to + price, f"{uses[k]:,}"])
+    note = f"The median over the sections, in {facts.tree.first_year}."
+    if catalogue.scaled.any():
+        note += " “Up to” marks work that is charged in proportion to the damage."
+    table = Table(
+        ["Treatment", f"Typical price per {unit.name}", "Times in the plan"],
+        rows,
+        colours=[symbol.colour for symbol in facts.symbols[1 : len(rows) + 1]],
+        note=note,
+    )
+    return Panel("Treatments", table=table)
+
+
+def _rules(facts: Facts) -> Panel | None:
+    problem = facts.problem
+    sections = {
+        "Work is already promised on {}.": problem.committed > NOTHING,
+        "Work is ruled out in some years on {}.": problem.committed == NOTHING,
+        "A least condition is set for {}.": np.isfinite(problem.floor),
+        "Stop-gap work is required, once they fail, on {}.": problem.stop_gap_below[:, None] > 0,
+    }
+    text = [
+        sentence.format(counted(int(flags.any(axis=1).sum()), "section"))
+        for sentence, flags in sections.items()
+        if flags.any()
+    ]
+    years: dict[str, list[str]] = {}
+    for rule in problem.rules:
+        years.setdefault(_rule(facts, rule), []).append(str(facts.tree.years[rule.year]))
+    rows = [[rule, ", ".join(when)] for rule, when in years.items()]
+    more = len(rows) - MOST_RULES
+    note = f"And {more:,} more, in the plan file." if more > 0 else ""
+    table = Table(["Rule", "Years"], rows[:MOST_RULES], 2, note=note) if rows else None
+    return Panel("The agency's rules", text, table=table) if text or table else None
+
+
+def _rule(facts: Facts, rule: Rule) -> str:
+    words, side = facts.words, "at least" if rule.at_least else "at most"
+    if rule.measure == "spend":
+        limit = (
+            f"{percent(rule.limit)} of the budget" if rule.of_budget else words.exact(rule.limit)
+        )
+        return f"Spend {side} {limit} on {rule.label}"
+    if rule.measure == "poor_share":
+        return f"Keep {side} {percent(rule.limit)} of {rule.label} poor"
+    return f"Keep {rule.label} at an average of {words.condition(rule.limit)} or better"
+
+
+def all_settings(facts: Facts) -> Table:
+    stored = facts.tables.data.network.tables["settings"]
+    rows = stored[["description", "key", "value"]].fillna("").to_numpy().tolist()
+    return Table(["Meaning", "Setting", "Value"], rows, 3, note="Conditions here run from 0 to 1.")
+
+
+def data_problems(facts: Facts) -> Table | None:
+    """A row for each kind of problem, with its first case as the example."""
+    problems = facts.tables.data.network.problems
+    rows = []
+    for _, cases in problems.groupby("kind", sort=False, dropna=False):
+        first = cases.fillna("").iloc[0]
+        example = "For example: " if cases["problem"].nunique() > 1 else ""
+        ids = _first_ids(cases["section_id"])
+        rows.append([example + first["problem"], first["action"], ids, f"{len(cases):,}"])
+    return Table(["Problem", "What was done", "Sections", "Cases"], rows, 3) if rows else None
+
+
+def _first_ids(section_ids: pd.Series) -> str:
+    ids = section_ids.dropna().unique()
+    more = f" and {len(ids) - MOST_IDS:,} more" if len(ids) > MOST_IDS else ""
+    return ", ".join(ids[:MOST_IDS]) + more

@@ -1,0 +1,203 @@
+"""The plan in charts: the paper's Figures 2 to 6 and Table 12, and the condition trend."""
+
+from collections.abc import Callable
+
+import numpy as np
+from markupsafe import Markup
+
+from pavemr_gis.model import COST_PARTS, Floats, Outcome
+
+from . import drawing
+from .blocks import Panel, Table
+from .decision import poor_meaning
+from .drawing import FULL, INK, NO_WORK, PLAN, legend, money_axis, new_chart, svg, year_axis
+from .facts import Facts
+from .wording import percent
+
+MOST_SCENARIOS = 16
+MOST_TREATMENTS = 12
+PARTS = {
+    "agency_cost": ("Road works", "#0072b2"),
+    "delay_cost": ("Delay at road works", "#d55e00"),
+    "vehicle_cost": ("Extra vehicle costs", "#e69f00"),
+    "crash_cost": ("Extra crash costs", "#cc79a7"),
+    "value_lost": ("Value lacking at the end", "#9aa7b4"),
+}
+
+
+def charts(facts: Facts) -> list[Panel]:
+    with drawing.chart_style():
+        panels = [_condition(facts), _spend(facts), _cost_parts(facts)]
+        return panels + ([_scenarios(facts)] if facts.tree.n_scenarios > 1 else [])
+
+
+def _condition(facts: Facts) -> Panel:
+    words = facts.words
+    name = words.scale.name
+    mean = _trend(facts, "mean_condition", f"Average {name}", words.scale.from_condition)
+    poor = _trend(facts, "poor_share", "Poor (% of the area)", lambda share: 100 * share)
+    text = f"On the {name} scale, {words.direction}. {poor_meaning(facts)}"
+    return Panel("Condition, against doing nothing", [text], [mean, poor])
+
+
+def _trend(facts: Facts, measure: str, title: str, shown: Callable[[Floats], Floats]) -> Markup:
+    axes, years, today = new_chart(), facts.tree.years, float(facts.today[measure])
+    places = [years[0] - 1, *years]
+    plan = shown(np.insert(facts.by_year(measure), 0, today, axis=1))
+    idle = shown(np.insert(facts.no_work_condition[measure], 0, today))
+    axes.plot(places, plan[0], "o-", color=PLAN, label="This plan, as announced", zorder=3)
+    axes.plot(places, idle, "s--", color=NO_WORK, label="With no work")
+    if len(plan) > 1:
+        low, high, label = plan.min(axis=0), plan.max(axis=0), "Range over all budgets"
+        axes.fill_between(places, low, high, color=PLAN, alpha=0.18, lw=0, label=label)
+    drawing.value_axis(axes.yaxis, title, "{:g}".format)
+    axes.margins(y=0.15)
+    if measure == "poor_share":
+        axes.set_ylim(0, min(102.0, max(1.0, axes.get_ylim()[1])))
+    year_axis(axes, years, start=True)
+    legend(axes)
+    return svg(axes, f"{title} by year, with this plan and with no work")
+
+
+def _spend(facts: Facts) -> Panel:
+    tree, words, spend = facts.tree, facts.words, facts.announced["spend"].sum()
+    axes, years, bottom = new_chart(FULL, 3.5), np.array(tree.years), np.zeros(tree.n_years)
+    for name, colour, cost in _spend_by_treatment(facts):
+        axes.bar(years, cost, 0.6, bottom=bottom, color=colour, label=name, ec="white", lw=0.5)
+        bottom = bottom + cost
+    ends = years - 0.4, years + 0.4
+    axes.hlines(tree.budgets[0], *ends, color=INK, label="Budget as announced")
+    if ((lowest := tree.budgets.min(axis=0)) < tree.budgets[0]).any():
+        axes.hlines(lowest, *ends, color=INK, ls=":", lw=1.6, label="Budget after the deepest cut")
+    axes.set_ylim(0, 1.08 * tree.budgets[0].max() or 1)
+    axes.set_xlim(years[0] - 0.7, years[-1] + 0.7)
+    money_axis(axes.yaxis, words, "Spend")
+    year_axis(axes, tree.years)
+    legend(axes, beside=True)
+    budget = tree.budgets[0].sum()
+    text = f"The plan spends {words.money(spend)} of the {words.money(budget)} announced."
+    if spend < 0.9 * budget:
+        text += " It aims at the least total cost, not at using up the budget."
+    return Panel("Spend against budget", [text], [svg(axes, "Spend by year and treatment")])
+
+
+def _spend_by_treatment(facts: Facts) -> list[tuple[str, str, Floats]]:
+    names = facts.problem.catalogue.names
+    used = [(option, cost) for option, _, cost in facts.treatments(facts.tree.node[0])]
+    used.sort(key=lambda entry: -entry[1].sum())
+    bars = [(names[option], facts.symbols[option].colour, cost) for option, cost in used]
+    if len(bars) <= MOST_TREATMENTS:
+        return bars
+    rest = np.sum([cost for _, cost in used[MOST_TREATMENTS - 1 :]], axis=0)
+    return [*bars[: MOST_TREATMENTS - 1], ("Other treatments", "#c4c4c4", rest)]
+
+
+def _by_year(outcome: Outcome) -> dict[str, Floats]:
+    """Each cost part in each year of the announced plan, undiscounted."""
+    nodes = outcome.problem.tree.node[0]
+    return {part: getattr(outcome, part)[:, nodes].sum(axis=0) for part in COST_PARTS}
+
+
+def _cost_parts(facts: Facts) -> Panel:
+    words, discount = facts.words, facts.problem.discount
+    yearly, idle = _by_year(facts.plan.outcome), _by_year(facts.no_work)
+    totals = {
+        part: np.array([yearly[part], idle[part]]) @ discount
+        for part in COST_PARTS
+        if part == "agency_cost" or yearly[part].any() or idle[part].any()
+    }
+    whole = np.sum(list(totals.values()), axis=0)
+
+    def row(name: str, cost: Floats) -> list[str]:
+        share = percent(cost[0] / whole[0]) if whole[0] else ""
+        return [name, words.exact(cost[0]), share, *map(words.exact, (cost[1], cost[0] - cost[1]))]
+
+    table = Table(
+        ["Part", "This plan", "Share", "With no work", "Difference"],
+        [row(PARTS[part][0], cost) for part, cost in totals.items()],
+        total=row("Total cost", whole),
+        colours=[PARTS[part][1] for part in totals],
+        note=f"If budgets come as announced. Totals are discounted to {facts.tree.first_year}.",
+    )
+    saving = whole[1] - whole[0]
+    text = (
+        "Only the road works are paid from the budget. Drivers bear the delay and the extra costs "
+        "of worn roads. The value lacking is how much less the roads are worth at the end than "
+        "they would be as new, wear from before the plan included. All told, the plan costs "
+        f"{words.money(abs(saving))} {'less' if saving >= 0 else 'more'} than doing nothing."
+    )
+    by_year = {part: yearly[part] for part in totals if part != "value_lost"}
+    drawn = [_total_chart(facts, totals), _yearly_chart(facts, by_year)]
+    return Panel("Who bears which cost", [text], drawn, table)
+
+
+def _total_chart(facts: Facts, totals: dict[str, Floats]) -> Markup:
+    axes, bottom = new_chart(), np.zeros(2)
+    for part, cost in totals.items():
+        name, colour = PARTS[part]
+        bars = axes.bar(
+            ["This plan", "No work"], cost, 0.55, bottom=bottom, color=colour, label=name
+        )
+        bottom = bottom + cost
+    axes.bar_label(bars, [facts.words.brief(total) for total in bottom], padding=3)
+    axes.set_ylim(top=1.12 * bottom.max() or 1)
+    money_axis(axes.yaxis, facts.words, "Total cost")
+    legend(axes)
+    return svg(axes, "The parts of the total cost, with this plan and with no work")
+
+
+def _yearly_chart(facts: Facts, yearly: dict[str, Floats]) -> Markup:
+    axes, years, bottom = new_chart(), facts.tree.years, np.zeros(facts.tree.n_years)
+    for part, cost in yearly.items():
+        axes.bar(years, cost, 0.6, bottom=bottom, color=PARTS[part][1], label=PARTS[part][0])
+        bottom = bottom + cost
+    axes.set_ylim(top=1.08 * bottom.max() or 1)
+    axes.set_xlim(years[0] - 0.7, years[-1] + 0.7)
+    money_axis(axes.yaxis, facts.words, "Cost in each year")
+    year_axis(axes, years)
+    legend(axes)
+    return svg(axes, "This plan's costs in each year")
+
+
+def _scenarios(facts: Facts) -> Panel:
+    """Table 12. As there, a scenario's total has its change cost in it."""
+    tree, words, outcome = facts.tree, facts.words, facts.plan.outcome
+    shown = sorted(facts.scenarios_by_interest[:MOST_SCENARIOS])
+    total = outcome.scenario_cost + outcome.scenario_change_cost
+    cuts, extra = tree.budgets[0] - tree.budgets, total - total[0]
+    cut_today, final = cuts @ facts.problem.discount, facts.by_year("mean_condition")[:, -1]
+    rows = [
+        [
+            tree.describe(s),
+            words.exact(tree.budgets[s].sum()),
+            words.condition(final[s]),
+            words.exact(total[s]),
+            words.exact(extra[s]) if s else "",
+            f"{extra[s] / cut_today[s]:.2f}" if cut_today[s] > 0 else "",
+        ]
+        for s in shown
+    ]
+    header = ["Scenario", "Budget, all years", f"{words.scale.name} at the end", "Total cost"]
+    header += ["Extra cost", "Extra per 1 cut"]
+    note = "Total costs are discounted, and have the charge for changes of plan in them."
+    if len(shown) < tree.n_scenarios:
+        note += (
+            f" Of {tree.n_scenarios:,} scenarios, these are the leanest and the likeliest, together "
+            f"{percent(float(tree.probability[shown].sum()))} likely. The plan file has them all."
+        )
+    text = "Each bar is what a scenario adds to the total cost, after counting the money not spent."
+    if cut_today[lean := facts.leanest] > 0 and extra[lean] > 0:
+        text += (
+            f" In the leanest, a cut of {words.money(cuts[lean].sum())} leaves the agency and road "
+            f"users together {words.money(extra[lean])} worse off."
+        )
+    chart = _scenario_chart(facts, shown[1:], extra)
+    return Panel("What a cut costs", [text], [chart], Table(header, rows, note=note))
+
+
+def _scenario_chart(facts: Facts, shown: list[int], extra: Floats) -> Markup:
+    names = [facts.tree.describe(s) for s in shown]
+    names = [name if len(name) <= 72 else f"{name[:48]} … {name[-20:]}" for name in names]
+    return drawing.money_bars(
+        names, extra[shown], facts.words, "Extra cost", "The extra cost of each budget scenario"
+    )
