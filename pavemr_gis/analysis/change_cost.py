@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.model import NoPlanError, Outcome, Plan, Problem, replay, short_money
+from pavemr_gis.model import Ints, NoPlanError, Outcome, Plan, Problem, replay, short_money
 
 from .answer import Answer, percent, share
 from .deterministic import with_certain_budgets
@@ -51,6 +51,7 @@ class Sweep:
         self.problem, self.runner, self.previous = problem, runner, start
         self.lines: list[Line] = []
         self.bounds: dict[float, float] = {}
+        self.unchanging: Ints | None = None
         if start is not None:
             self._record(start)
 
@@ -58,7 +59,10 @@ class Sweep:
         if change_cost not in self.bounds:
             problem = replace(self.problem, change_cost=change_cost)
             message = f"Planning with a change cost of {short_money(change_cost)}"
-            self.previous = self.runner.solve(problem, message, self.previous)
+            start, options = self.previous, self.runner.for_sweeps
+            if start and self.unchanging is not None and self.best(change_cost).slope == 0:
+                start = replace(start, outcome=replay(problem, self.unchanging), bound=None)
+            self.previous = self.runner.solve(problem, message, start, options=options)
             self._record(self.previous)
 
     def add_unchanging_plan(self) -> None:
@@ -72,6 +76,7 @@ class Sweep:
         outcome = replay(self.problem, plan.choices[:, tree.node_year])
         if not outcome.violations:
             self.lines.append(Line.of(outcome))
+            self.unchanging = outcome.choices
 
     def best(self, change_cost: float) -> Line:
         return min(self.lines, key=lambda line: (line.at(change_cost), line.slope))

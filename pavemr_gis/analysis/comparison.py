@@ -170,7 +170,8 @@ def _findings(
     uncertain = plan.problem.tree.n_scenarios > 1
     for key, outcome in outcomes.items():
         if key != "stochastic" and (uncertain or key != "deterministic"):
-            yield f"{NAMES[key]} {_verdict(outcome, plan)}"
+            subject = "The deterministic plan" if key == "deterministic" else NAMES[key]
+            yield f"{subject} {_verdict(outcome, plan)}"
     if not uncertain:
         yield (
             "The budget is certain, so the deterministic plan is the stochastic plan. Give --cut "
@@ -180,15 +181,15 @@ def _findings(
     if isinstance(value := summary["value_of_stochastic_solution"], float):
         margin = _margin(value, summary["value_of_stochastic_solution_at_most"])
         yield (
-            f"Planning for cuts takes {short_money(value)} off the objective{margin}: the value "
-            "of the stochastic solution."
+            f"The value of the stochastic solution, what planning for cuts takes off the "
+            f"objective, is {short_money(value)}{margin}."
         )
     value, least, most = (
         summary[f"value_of_perfect_information{end}"] for end in ("", "_at_least", "_at_most")
     )
     yield (
-        f"Knowing every budget in advance would take {short_money(float(value or 0))} more off "
-        f"it{_margin(least, most)}: the value of perfect information."
+        "The value of perfect information, what knowing every budget in advance would take off, "
+        f"is {short_money(float(value or 0))}{_margin(least, most)}."
     )
 
 
@@ -210,7 +211,12 @@ def _verdict(outcome: Outcome, plan: Plan) -> str:
             "also counts changes of plan and any extra weight on the announced plan or on risk."
         )
     saving = percent(share(extra, outcome.expected_cost))
-    return f"is expected to cost {short_money(extra)} more: the stochastic plan saves {saving}."
+    spend = expected_spend(plan.outcome)
+    of_spend = f", or {percent(extra / spend)} of what it spends on works" if spend else ""
+    return (
+        f"is expected to cost {short_money(extra)} more. The stochastic plan saves {saving} of the "
+        f"total{of_spend}."
+    )
 
 
 def _margin(least: Figure, most: Figure) -> str:

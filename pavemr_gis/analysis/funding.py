@@ -73,7 +73,7 @@ def budget_curve(
         known = [] if previous is None else [replay(scaled, previous.choices)]
         try:
             message = f"Planning with {short_money(level)} a year"
-            previous = runner.solve(scaled, message, previous, known)
+            previous = runner.solve(scaled, message, previous, known, runner.for_sweeps)
         except NoPlanError as error:
             rows.append({"budget": level, "status": "impossible" if error.proved else "none found"})
             continue

@@ -13,11 +13,14 @@ from .deterministic import with_certain_budgets
 from .network import area_shares
 from .runner import Runner
 
-# The search ends when the budget is known to this share.
-PRECISION = 0.005
+# The search ends when the budget is known to this share; or to the second, once a try has ended
+# with neither plan nor proof, since such tries are slow.
+PRECISION, ROUGH_PRECISION = 0.005, 0.02
 USUAL_TRIES, MOST_TRIES = 10, 40
-# Any valid plan settles a try, so the gap is wide. A try that finds none in time proves nothing.
-TRY_GAP, TRY_SECONDS = 0.5, 15.0
+# Any valid plan settles a try, so the gap is wide. A try that finds none may prove nothing.
+TRY_GAP = 0.5
+# Where the last failed try proved nothing, these shares of its budget are tried for a proof.
+PROOF_TRIES = (0.99, 0.97)
 
 
 @dataclass(frozen=True)
@@ -79,9 +82,13 @@ def least_budget(problem: Problem, target: tuple[Rule, ...], aim: str, runner: R
     if search.enough < math.inf and search.short < 0:
         search.meets(0.0)
     for _ in range(MOST_TRIES):
-        if search.enough == math.inf or search.short >= (1 - PRECISION) * search.enough:
+        precision = PRECISION if search.short == search.proved_short else ROUGH_PRECISION
+        if search.enough == math.inf or search.short >= (1 - precision) * search.enough:
             break
         search.meets((search.short + search.enough) / 2)
+    for budget in [search.short * share for share in PROOF_TRIES]:
+        if budget > max(0.0, search.proved_short):
+            search.meets(budget)
     enough = None if search.enough == math.inf else search.enough
     # A least share of the budget can be harder to spend from a larger one, so a proof stops there.
     nested = not any(rule.of_budget and rule.at_least for rule in problem.rules)
@@ -100,7 +107,7 @@ class _Search:
 
     def meets(self, budget: float) -> bool:
         message = f"Trying the target with {short_money(budget)} a year"
-        options = replace(self.runner.options, gap=TRY_GAP, time_limit=TRY_SECONDS)
+        options = self.runner.aiming_at(TRY_GAP)
         try:
             self.plan = self.runner.solve(self._at(budget), message, self.plan, options=options)
         except NoPlanError as error:

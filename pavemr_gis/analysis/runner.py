@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import asdict, dataclass, replace
 
 from pavemr_gis import solve as solvers
 from pavemr_gis.model import NoPlanError, Outcome, Plan, Problem, Progress
@@ -10,6 +10,19 @@ from pavemr_gis.solve import SolveOptions
 
 # Even past the time limit, each solve gets this long to find a plan.
 LEAST_SECONDS = 0.5
+# What each point of a sweep aims at, where the user names no gap.
+SWEEP_GAP = 1e-3
+
+
+@dataclass(frozen=True)
+class _Aiming(SolveOptions):
+    """The bounded effort of a search with no gap named, towards another gap than the default."""
+
+    aim: float = SWEEP_GAP
+
+    @property
+    def target_gap(self) -> float:
+        return self.aim
 
 
 class Runner:
@@ -19,6 +32,13 @@ class Runner:
         self.options = options or SolveOptions()
         self._progress, self._work, self._done = progress, work, 0.0
         self._began = time.monotonic()
+
+    @property
+    def for_sweeps(self) -> SolveOptions:
+        return self.aiming_at(SWEEP_GAP) if self.options.gap is None else self.options
+
+    def aiming_at(self, gap: float) -> SolveOptions:
+        return _Aiming(**asdict(self.options) | {"gap": None, "aim": gap})
 
     def say(self, message: str) -> None:
         self._progress(message, min(0.99, self._done / self._work))

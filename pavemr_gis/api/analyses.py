@@ -13,7 +13,7 @@ from pavemr_gis.analysis.answer import Figure
 from pavemr_gis.analysis.study import PARTS
 from pavemr_gis.inputs import amounts, scales
 from pavemr_gis.inputs.data import PlanningData
-from pavemr_gis.inputs.options import Source
+from pavemr_gis.inputs.options import InputOptions, Source
 from pavemr_gis.inputs.table import read_condition
 from pavemr_gis.inputs.wording import about
 from pavemr_gis.model import InputError, Progress, silent
@@ -25,6 +25,8 @@ from .options import PlanOptions, input_files, split_options
 from .result import PlanResult
 from .stored_plan import read_plan
 
+Network = Source | PlanningData
+"""What `plan` reads, or inputs that are read already, as the `data` of an earlier result."""
 Numbers = str | float | Sequence[str | float]
 """A number, a list of them, or text that lists them with commas."""
 
@@ -70,7 +72,7 @@ class AnalysisResult:
 
 
 def compare(
-    source: Source, *, progress: Progress = silent, **options: Unpack[PlanOptions]
+    source: Network, *, progress: Progress = silent, **options: Unpack[PlanOptions]
 ) -> AnalysisResult:
     """Set the stochastic plan beside the deterministic plan, two ranking rules and doing nothing.
 
@@ -82,7 +84,7 @@ def compare(
 
 
 def sensitivity(
-    source: Source,
+    source: Network,
     *,
     change_costs: Numbers | None = None,
     only: str | Sequence[str] | None = None,
@@ -103,7 +105,7 @@ def sensitivity(
 
 
 def needs(
-    source: Source,
+    source: Network,
     *,
     levels: Numbers | None = None,
     target: str | float | None = None,
@@ -135,7 +137,7 @@ def needs(
         levels=budgets,
         target=aim,
         poor_below=_poor(data),
-        in_words=lambda value: f"{shown(scale, value)} on {scale.name}",
+        in_words=lambda value: f"{scale.name} {shown(scale, value)}",
         progress=progress,
     )
     return _result(data, answer, files)
@@ -155,11 +157,9 @@ def stress(
     `replan` also plans each case afresh; the options are then those of the search.
     """
     reading, search = split_options(options)
-    if reading:
-        raise TypeError(f"A plan carries its inputs, so {next(iter(reading))!r} cannot be given.")
+    _refuse_reading(reading)
     factors = _numbers("--wear", wear, amounts.read_rate)
     rates = _numbers("--traffic-growth", traffic_growth, amounts.read_rate)
-    progress("Reading the plan", None)
     result = plan if isinstance(plan, PlanResult) else read_plan(plan)
     answer = analysis.stress(
         result.plan,
@@ -179,12 +179,20 @@ def shown(scale: scales.Scale, condition: float) -> str:
 
 
 def _load(
-    source: Source, options: Any, progress: Progress, *, need_budget: bool = True
+    source: Network, options: Any, progress: Progress, *, need_budget: bool = True
 ) -> tuple[PlanningData, SolveOptions, tuple[Path, ...]]:
     reading, search = split_options(options)
+    if isinstance(source, PlanningData):
+        _refuse_reading(reading)
+        return source, search, ()
     progress("Reading the network", None)
     data = inputs.load(source, reading, need_budget=need_budget)
     return data, search, tuple(map(Path.absolute, input_files(source, reading)))
+
+
+def _refuse_reading(reading: InputOptions) -> None:
+    if reading:
+        raise TypeError(f"The inputs are read already, so {next(iter(reading))!r} cannot be given.")
 
 
 def _numbers(flag: str, given: Numbers | None, read: Callable[[Any], float]) -> list[float] | None:

@@ -6,9 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from pavemr_gis import inputs
 from pavemr_gis.analysis.answer import percent
 from pavemr_gis.api.analyses import AnalysisResult, shown
-from pavemr_gis.api.options import input_files
+from pavemr_gis.api.options import input_files, split_options
+from pavemr_gis.api.result import PlanResult
+from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.inputs.options import InputOptions
 from pavemr_gis.model import short_money
 from pavemr_gis.outputs.files import check_output
 from pavemr_gis.outputs.tables_file import SUFFIXES
@@ -27,13 +31,20 @@ def run(
     output: Path | None,
     overwrite: bool,
     options: Mapping[str, Any],
+    *,
+    read: Callable[[str, InputOptions], PlanningData | PlanResult] = inputs.load,
 ) -> AnalysisResult:
-    """Check the output, do the job and write its tables."""
+    """Check the output, say what was read, do the job and write its tables."""
     if output is not None:
         files = input_files(source, options)
         check_output(output, overwrite=overwrite, inputs=files, suffixes=SUFFIXES)
-    result = job(source, progress=terminal.progress, **options)
-    show_inputs(terminal, result.data)
+    reading = {key: options[key] for key in InputOptions.__annotations__ if key in options}
+    terminal.progress("Reading the network")
+    found = read(source, split_options(reading)[0])
+    if isinstance(found, PlanningData):
+        show_inputs(terminal, found)
+    others = {key: value for key, value in options.items() if key not in reading}
+    result = job(found, progress=terminal.progress, **others)
     if output is not None:
         terminal.progress("Writing the tables")
         result.write(output, overwrite=overwrite)

@@ -10,6 +10,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import PageSetupProperties
 
 from pavemr_gis.model import InputError
 
@@ -49,15 +50,23 @@ def _write_workbook(draft: Path, tables: Mapping[str, pd.DataFrame]) -> None:
     book = Workbook(write_only=True)
     for name, rows in tables.items():
         sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for number, column in enumerate(rows, start=1):
-            texts = [text for text in [column, *rows[column].head(100)] if isinstance(text, str)]
-            width = min(100, max(12, *map(len, texts)) + 3)
-            sheet.column_dimensions[get_column_letter(number)].width = width
+        _lay_out(sheet, rows)
         sheet.append([_cell(sheet, column, Font(bold=True)) for column in rows])
         for row in rows.astype(object).where(rows.notna(), None).itertuples(index=False):
             sheet.append([_cell(sheet, value) for value in row])
     book.save(draft)
+
+
+def _lay_out(sheet: Any, rows: pd.DataFrame) -> None:
+    """Headings that stay in view and filter, and pages that print one sheet wide."""
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(max(1, rows.shape[1]))}{len(rows) + 1}"
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    for number, column in enumerate(rows, start=1):
+        texts = [text for text in [column, *rows[column].head(100)] if isinstance(text, str)]
+        width = min(100, max(12, *map(len, texts)) + 3)
+        sheet.column_dimensions[get_column_letter(number)].width = width
 
 
 def _cell(sheet: Any, value: Any, font: Font | None = None) -> Any:

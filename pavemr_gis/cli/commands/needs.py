@@ -1,5 +1,6 @@
 """`pavemr needs`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -48,10 +49,12 @@ def command(
 ) -> None:
     """Show what each budget buys, and the least that meets a target."""
     from pavemr_gis.api.analyses import needs
+    from pavemr_gis.inputs import load
 
     from ..analysis import finish, run, show_table
 
-    result = run(terminal, needs, source, output, overwrite, options)
+    read = partial(load, need_budget=False)
+    result = run(terminal, needs, source, output, overwrite, options, read=read)
     title = f"At the end of {result.data.problem.tree.years[-1]}, in {{currency}}:"
     show_table(terminal, result, "budget_levels", title, LEVELS)
     finish(terminal, result, output)

@@ -41,9 +41,12 @@ def command(
 ) -> None:
     """Test a finished plan under faster or slower wear and traffic growth."""
     from pavemr_gis.api.analyses import stress
+    from pavemr_gis.api.stored_plan import read_plan
 
     from ..analysis import finish, run, show_table
 
-    result = run(terminal, stress, source, output, overwrite, options)
+    result = run(
+        terminal, stress, source, output, overwrite, options, read=lambda path, _: read_plan(path)
+    )
     show_table(terminal, result, "stress", "The same works in each case, in {currency}:", CASES)
     finish(terminal, result, output)
