@@ -1,11 +1,12 @@
 """A plan as Python users get it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
+from pavemr_gis.analysis.explanation import CERTAINTY, reasons
 from pavemr_gis.inputs import scales
 from pavemr_gis.inputs.data import PlanningData
 from pavemr_gis.model import Plan
@@ -24,7 +25,7 @@ class PlanResult:
 
     data: PlanningData
     plan: Plan
-    input_files: tuple[Path, ...] = field(default=())
+    input_files: tuple[Path, ...] = ()
     """What `write` refuses to replace."""
 
     def __repr__(self) -> str:
@@ -83,7 +84,7 @@ class PlanResult:
 
     @cached_property
     def tables(self) -> PlanTables:
-        return PlanTables(self.data, self.plan, self.scale)
+        return PlanTables(self.data, self.plan, self.scale, reasons, CERTAINTY)
 
     def write(self, path: FilePath, *, overwrite: bool = False) -> Path:
         """Write the plan file, whole or not at all, and return its path."""

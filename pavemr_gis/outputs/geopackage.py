@@ -108,6 +108,8 @@ def _write(draft: Path, layers: Sequence[Layer | View]) -> None:
             else:
                 _add_layer(database, layer)
                 _add_styles(database, layer, shapes.get(layer.name))
+        # Without statistics, SQLite can take quadratic time to filter or join a view.
+        database.execute("ANALYZE")
         database.commit()
 
 
@@ -170,8 +172,6 @@ def _add_layer(database: sqlite3.Connection, layer: Layer) -> None:
     for column in layer.indexes:
         index = quoted(f"index_{layer.name}_{column}")
         database.execute(f"CREATE INDEX {index} ON {table} ({quoted(column)})")
-        # Without statistics, SQLite can take quadratic time over a view's spatial filter.
-        database.execute(f"ANALYZE {index}")
 
 
 def _free_names(columns: pd.Index) -> list[str]:

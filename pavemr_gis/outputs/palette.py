@@ -25,6 +25,13 @@ CHANGE = {
     "replaced": Symbol("#e69f00", 1.0, 2, dashed=True),
     "added": Symbol("#0072b2", 1.0, 1),
 }
+CERTAINTY = {
+    "certain": Symbol("#0072b2", 1.0, 2),
+    "at_risk": Symbol("#e69f00", 1.0, 3),
+    "first_to_go": Symbol("#d55e00", 1.3, 4),
+    "standby": Symbol("#56b4e9", 0.8, 1, dashed=True),
+    "not_planned": NO_WORK,
+}
 PROBLEM = Symbol("#882255", 1.2, 1)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pavemr_gis.model import INDICATORS, NOTHING, TOLERANCE
 
 from .legends import Categorised, Category, Filter, Filtered, Legend, Single, Symbol, literal
-from .palette import CHANGE, CONDITION, NO_WORK, NOT_PLANNED, PROBLEM, option_symbols
+from .palette import CERTAINTY, CHANGE, CONDITION, NO_WORK, NOT_PLANNED, PROBLEM, option_symbols
 from .plan_tables import PlanTables
 from .qml import Style, Widget, map_tip, value_map
 
@@ -37,6 +37,12 @@ ALIASES = {
     "change": "Change from the announced plan",
     "first_year": "First year of work",
     "first_treatment": "First treatment",
+    "certainty": "Certainty",
+    "chance_treated": "Chance of any work",
+    "chance_kept": "Chance of the first work as announced",
+    "next_best": "Next best choice",
+    "next_best_year": "Year of the next best choice",
+    "reason": "Why",
     **{f"q_{name}": f"{name.capitalize()} (0-1)" for name in (*INDICATORS, "overall")},
     **{f"mean_{name}": f"Mean {name} (0-1)" for name in (*INDICATORS, "condition")},
     "poor_share": "Share of area in poor condition",
@@ -58,13 +64,15 @@ MONEY = {
     "spend": "Spend",
     "cost": "Total cost",
     "change_cost": "Change cost",
+    "next_best_extra_cost": "Extra cost of the next best choice",
 }
 CHANGE_LABELS = {"dropped": "Dropped", "replaced": "Other treatment", "added": "Added"}
+SKIPPED = "Skipped: see problems"
 TITLE = """coalesce("name" || ' (' || "section_id" || ')', "section_id")"""
 FIRST_WORK = """if(
     "planned",
     coalesce(represent_value("first_treatment") || ' in ' || "first_year", 'None'),
-    'Not planned'
+    'Skipped'
 )"""
 
 Styles = dict[str, Style]
@@ -111,27 +119,29 @@ class PlanStyles:
         return self._styles(columns, legends, self._year_tip())
 
     def sections(self, columns: Sequence[str]) -> Styles:
-        skipped = [Filter('"q_overall" IS NULL', "Not planned", NOT_PLANNED)]
-        if self.tables.summary["sections_skipped"] == 0:
-            skipped = []
+        classes = self._condition_classes()
+        certainty = [Category(k, words, CERTAINTY[k]) for k, words in self.tables.certainty.items()]
+        if self.tables.summary["sections_skipped"]:
+            classes.append(Filter('"q_overall" IS NULL', SKIPPED, NOT_PLANNED))
+            certainty.append(Category(None, SKIPPED, NOT_PLANNED))
         legends: dict[str, Legend] = {
-            "Condition at the start": Filtered([*self._condition_classes(), *skipped]),
+            "Condition at the start": Filtered(classes),
             "First treatment": Categorised(
                 "first_treatment", [*self.treatments, Category(None, "No work", NO_WORK)]
             ),
+            "Certainty": Categorised("certainty", certainty),
             "Plain": Single(NO_WORK),
         }
         tip = [
             (f"{self.scale.name} at the start", self._reading()),
             ("First work", FIRST_WORK),
+            ("Why", '"reason"'),
         ]
-        if "reason" in columns:
-            tip.append(("Why", 'wordwrap("reason", 60)'))
         return self._styles(columns, legends, tip)
 
     def problems(self, columns: Sequence[str]) -> Styles:
         kinds = [
-            Filter('NOT "planned"', "Not planned", PROBLEM),
+            Filter('NOT "planned"', SKIPPED, PROBLEM),
             Filter('"planned"', "Planned, with a warning", Symbol("#e69f00", 0.6)),
         ]
         tip = [("Problem", '"problem"'), ("What was done", '"action"')]
@@ -148,7 +158,10 @@ class PlanStyles:
 
     def _fields(self, columns: Sequence[str]) -> Style:
         money = {key: f"{name} ({self.currency})" for key, name in MONEY.items()}
-        aliases = ALIASES | money | {"condition": self.scale.name}
+        chances = {
+            f"chance_{year}": f"Chance of work in {year}" for year in self.problem.tree.years
+        }
+        aliases = ALIASES | money | chances | {"condition": self.scale.name}
         names = {code: name for code, name, _ in self.treatments} | {None: "No work"}
         years = {year: str(year) for year in self.problem.tree.years}  # QGIS would show 2,027.
         scenarios = self.tables.scenarios
@@ -158,6 +171,8 @@ class PlanStyles:
             "year": value_map(years),
             "first_year": value_map({**years, None: "None"}),
             "change": value_map({**CHANGE_LABELS, None: "As announced"}),
+            "next_best_year": value_map({**years, None: "None"}),
+            "certainty": value_map({**self.tables.certainty, None: SKIPPED}),
             "first_treatment": value_map(names),
             "announced_treatment": value_map(names),
             **{key: _rounded(0) for key in (*MONEY, "length_m", "area_m2")},

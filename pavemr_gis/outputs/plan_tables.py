@@ -1,6 +1,6 @@
 """A plan as the tables that people read. docs/plan-file.md describes each column."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -40,8 +40,10 @@ class PlanTables:
     data: "PlanningData"
     plan: Plan
     scale: "Scale"
-    explain: Callable[[], pd.DataFrame] = pd.DataFrame
+    explain: Callable[[Plan], pd.DataFrame]
     """Gives more columns for `sections`, with a row for each planned section."""
+    certainty: Mapping[str, str]
+    """The words for each value in its `certainty` column."""
 
     @cached_property
     def summary(self) -> Summary:
@@ -108,7 +110,7 @@ class PlanTables:
                 ),
                 "first_treatment": texts(problem.catalogue.labels[1:], option),
             }
-        ).join(self.explain())
+        ).join(self.explain(self.plan))
         results.index = pd.Index(np.flatnonzero(sections["planned"]))
         return sections.reset_index(drop=True).join(results)
 
