@@ -19,6 +19,8 @@ class Run:
     """A folder that is removed when the run ends, however it ends."""
     inputs: list[Path] = field(default_factory=list)
     """The user's files that the run reads, and so must not replace."""
+    networks: list[str] = field(default_factory=list)
+    """The ids of the road layers that it reads whole, which a map of its result stands in for."""
 
     def has(self, name: str) -> bool:
         value = self.parameters.get(name)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from ..layers.results import ResultLayer
 from .base import EngineAlgorithm, Figure
 from .network import FIELDS, INPUT, JOIN
 from .options import Choice, Count, Option, PlanFile, Switch
 from .rules import MONEY, SEARCH, SETTINGS, TABLES
 
-FINDINGS = ("findings", "Findings")
+FINDINGS = ResultLayer("findings", "Findings")
 STRATEGIES = {
     "stochastic": "the plan",
     "deterministic": "planning for the announced budget",
@@ -27,12 +28,12 @@ class CompareStrategies(EngineAlgorithm):
         The rivals are a plan for the announced budget, made again as each cut arrives;
         benefit/cost ranking; worst first; and doing nothing. All are costed in the same way.
 
-        The parameters are those of Plan works. A layer of a finished plan, such as Condition
-        today, brings that plan's budgets and rules with it.
+        The parameters are those of Plan works. The Road network layer of a finished plan
+        brings that plan's budgets and rules with it.
     """
     options = (INPUT, *MONEY, *FIELDS, *JOIN, *SETTINGS, *TABLES, *SEARCH)
     output_label = "Comparison"
-    layers = (FINDINGS, ("strategies", "Strategies compared"))
+    layers = (FINDINGS, ResultLayer("strategies", "Strategies compared"))
     figures = tuple(
         Figure(f"{strategy.upper()}_COST", f"Expected cost of {words}", f"{strategy}.expected_cost")
         for strategy, words in STRATEGIES.items()
@@ -74,10 +75,10 @@ class Sensitivity(EngineAlgorithm):
     )
     output_label = "Sensitivity"
     layers = (
-        ("change_cost", "Cost against change cost"),
+        ResultLayer("change_cost", "Cost against change cost"),
         FINDINGS,
-        ("scenarios", "Cost by scenario"),
-        ("technical_constraints", "With and without triggers"),
+        ResultLayer("scenarios", "Cost by scenario"),
+        ResultLayer("technical_constraints", "With and without triggers"),
     )
     figures = (
         Figure("KNEE", "Change cost at the curve's knee", "knee"),
@@ -130,7 +131,7 @@ class BudgetNeeds(EngineAlgorithm):
         *SEARCH,
     )
     output_label = "Budget needs"
-    layers = (("budget_levels", "What each budget buys"), FINDINGS)
+    layers = (ResultLayer("budget_levels", "What each budget buys"), FINDINGS)
     figures = (Figure("LEAST_BUDGET", "Least yearly budget found", "least_budget"),)
 
 
@@ -172,5 +173,5 @@ class StressTest(EngineAlgorithm):
         *SEARCH,
     )
     output_label = "Stress test"
-    layers = (FINDINGS, ("stress", "Stress test"))
+    layers = (FINDINGS, ResultLayer("stress", "Stress test"))
     figures = (Figure("WORST_COST", "Expected cost in the worst case", "worst_expected_cost"),)

@@ -6,6 +6,7 @@ import html
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -23,9 +24,10 @@ from qgis.PyQt.QtGui import QIcon
 from .. import about
 from ..engine.jobs import run_job
 from ..engine.locate import engine_python
-from ..layers.results import load_when_done, staged
+from ..layers.results import ResultLayer, load_when_done, staged
 from ..run import Run
 from .options import Option
+from .wording import in_toolbox_words
 
 GROUPS = {
     "start": "Getting started",
@@ -115,8 +117,8 @@ class EngineAlgorithm(Algorithm):
     """Runs `pavemr <key> <options> -o OUTPUT`, then loads the tables that `layers` names."""
 
     output_label: ClassVar[str]
-    layers: ClassVar[Sequence[tuple[str, str]]] = ()
-    """Table and layer name, from the bottom of the map to the top."""
+    layers: ClassVar[Sequence[ResultLayer]] = ()
+    """From the bottom of the map to the top. QGIS before 3.32 goes by the tables' names."""
     figures: ClassVar[Sequence[Figure]] = ()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
@@ -135,16 +137,7 @@ class EngineAlgorithm(Algorithm):
         if path.suffix.lower() != ".gpkg":
             raise QgsProcessingException(f"{output} is not a GeoPackage: end its name with .gpkg.")
         with staged(path, run) as draft:
-            answer = run_job(python, [self.key, *arguments], draft, run, self._in_dialog_terms)
-        load_when_done(run, output, path, dict(self.layers))
+            reword = partial(in_toolbox_words, options=self.options)
+            answer = run_job(python, [self.key, *arguments], draft, run, reword)
+        load_when_done(run, output, path, self.layers)
         return {"OUTPUT": output, **{each.name: each.value_in(answer) for each in self.figures}}
-
-    def _in_dialog_terms(self, message: str) -> str:
-        """The engine's message, followed by the parameter for each flag that it names."""
-        labels: dict[str, str] = {}
-        for option in self.options:
-            flag = option.mention_in(message)
-            if flag and not any(known.startswith(f"{flag} ") for known in labels):
-                labels.setdefault(flag, option.label)
-        hints = ", ".join(f"{flag} is “{label}”" for flag, label in labels.items())
-        return f"{message}\nIn QGIS, {hints}." if hints else message

@@ -25,7 +25,6 @@ from qgis.core import (
 
 from ..layers.sources import table_file, whole_file
 from ..run import Run
-from ..threads import on_main_thread
 
 ANY_TABLE = [QgsProcessing.SourceType.TypeVector]
 ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
@@ -156,10 +155,7 @@ class Tables(Option):
         return QgsProcessingParameterMultipleLayers(self.name, self.label, *ANY_TABLE)
 
     def arguments(self, run: Run) -> list[str]:
-        layers = on_main_thread(
-            lambda: run.algorithm.parameterAsLayerList(run.parameters, self.name, run.context),
-            run.feedback,
-        )
+        layers = run.algorithm.parameterAsLayerList(run.parameters, self.name, run.context)
         return [self.flag + table_file(run, self.name, layer) for layer in layers]
 
 

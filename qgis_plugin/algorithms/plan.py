@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputString
 
+from ..layers.results import ResultLayer
 from .base import EngineAlgorithm, Figure
 from .network import FIELDS, INPUT, JOIN, SECTION_COUNTS
 from .rules import MONEY, SEARCH, SETTINGS, TABLES
@@ -32,7 +33,11 @@ class PlanWorks(EngineAlgorithm):
     """
     options = (INPUT, *MONEY, *FIELDS, *JOIN, *SETTINGS, *TABLES, *SEARCH)
     output_label = "Plan"
-    layers = (("sections", "Condition today"), ("works", "Planned works"))
+    layers = (
+        ResultLayer("problems", "Data problems"),
+        ResultLayer("sections", "Road network", "Plain"),
+        ResultLayer("works", "Planned works", "Announced works by year"),
+    )
     figures = (
         *SECTION_COUNTS,
         Figure("EXPECTED_COST", "Expected cost", "expected_cost"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputString
 
+from ..layers.results import ResultLayer
 from ..run import Run
 from .base import EngineAlgorithm, Figure
 from .network import FIELDS, INPUT, JOIN, SECTION_COUNTS
@@ -32,7 +33,7 @@ class CheckData(EngineAlgorithm):
         *TABLES,
     )
     output_label = "Checked sections"
-    layers = (("problems", "Data problems"), ("sections", "Checked sections"))
+    layers = (ResultLayer("problems", "Data problems"), ResultLayer("sections", "Checked sections"))
     figures = SECTION_COUNTS
 
 
@@ -53,13 +54,13 @@ class PreparePlanningFile(EngineAlgorithm):
     options = (INPUT, *MONEY, *FIELDS, *JOIN, *SETTINGS, *TABLES)
     output_label = "Planning file"
     layers = (
-        ("budgets", "Budgets"),
-        ("commitments", "Committed works"),
-        ("sections", "Sections to plan"),
-        ("settings", "Settings"),
-        ("spend_limits", "Spending limits"),
-        ("targets", "Condition targets"),
-        ("treatments", "Treatments"),
+        ResultLayer("budgets", "Budgets"),
+        ResultLayer("commitments", "Committed works"),
+        ResultLayer("sections", "Sections to plan"),
+        ResultLayer("settings", "Settings"),
+        ResultLayer("spend_limits", "Spending limits"),
+        ResultLayer("targets", "Condition targets"),
+        ResultLayer("treatments", "Treatments"),
     )
     figures = SECTION_COUNTS
 
@@ -110,5 +111,8 @@ class Calibrate(EngineAlgorithm):
         *pick(SETTINGS, "SETTINGS", "CONFIG"),
     )
     output_label = "Deterioration curves"
-    layers = (("calibration_test", "Test of the curves"), ("deterioration", "Deterioration curves"))
+    layers = (
+        ResultLayer("calibration_test", "Test of the curves"),
+        ResultLayer("deterioration", "Deterioration curves"),
+    )
     figures = (Figure("VERDICT", "How well it predicts", "verdict", QgsProcessingOutputString),)

@@ -16,7 +16,7 @@ from .process import run_python, temporary_files_in
 def run_job(
     python: Path, command: Sequence[str], output: Path, run: Run, reword: Callable[[str], str]
 ) -> dict[str, Any]:
-    """The command's JSON answer. `reword` is applied to its warnings and its error."""
+    """The command's JSON answer. `reword` is applied to all that it says in words."""
     answer: list[str] = []
     messages = _Messages(run.feedback, reword)
     status = run_python(
@@ -58,7 +58,7 @@ class _Messages:
         elif event.get("kind") == "result":
             self._show(event["message"])
         elif event.get("kind") == "note":
-            self.feedback.pushInfo(event["message"])
+            self.feedback.pushInfo(self.reword(event["message"]))
         elif "message" in event:
             self._advance(event["message"], event.get("done"))
 
@@ -69,7 +69,7 @@ class _Messages:
             # The log is HTML, in which a table's columns need spaces that do not collapse.
             self.feedback.pushCommandInfo(text.rstrip().replace(" ", "\N{NO-BREAK SPACE}"))
         else:
-            self.feedback.pushInfo(text.rstrip())
+            self.feedback.pushInfo(self.reword(text.rstrip()))
 
     def _advance(self, stage: str, done: float | None) -> None:
         if stage != self.stage:

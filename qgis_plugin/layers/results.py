@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from qgis.core import (
     QgsDataProvider,
@@ -22,8 +23,14 @@ from qgis.core import (
 from ..run import Run
 from ..threads import on_main_thread, stop_if_cancelled
 from .files import layers_from, refuse_unsaved_edits, same_file, table_uri, tables_in, uri_parts
+from .styles import FIRST_CHOICE, apply_stored_styles, is_as_loaded, open_legend
 
-STYLE_AS_LOADED = "pavemr/style"
+
+class ResultLayer(NamedTuple):
+    table: str
+    title: str
+    style: str = ""
+    """The stored style to show first, if not the default."""
 
 
 @contextlib.contextmanager
@@ -47,10 +54,10 @@ def staged(path: Path, run: Run) -> Iterator[Path]:
         on_main_thread(lambda: _replace(draft, path, project), run.feedback)
 
 
-def load_when_done(run: Run, output: str, path: Path, titles: Mapping[str, str]) -> None:
+def load_when_done(run: Run, output: str, path: Path, layers: Sequence[ResultLayer]) -> None:
     """If the user asked to open the output, load these tables of it, styled, in its place.
 
-    `titles` maps tables to layer names. Those already in the project are not added again.
+    Those that are already in the project are not added again.
     """
     pending = run.context.layersToLoadOnCompletion()
     request = pending.pop(output, None)
@@ -62,44 +69,37 @@ def load_when_done(run: Run, output: str, path: Path, titles: Mapping[str, str])
         run.feedback,
     )
     run.context.setLayersToLoadOnCompletion(pending)
-    present = tables_in(path)
-    for order, (table, title) in enumerate(titles.items()):
-        if table in present and table not in shown:
+    new = set(tables_in(path)) - shown
+    for order, layer in enumerate(layers):
+        if layer.table in new:
             details = QgsProcessingContext.LayerDetails(
-                title, project, table, QgsProcessingUtils.LayerHint.Vector
+                layer.title, project, layer.table, QgsProcessingUtils.LayerHint.Vector
             )
             details.forceName = True
             details.layerSortKey = order  # Read by QGIS 3.32 and later.
-            details.setPostProcessor(_Styler.new())
-            run.context.addLayerToLoadOnCompletion(table_uri(path, table), details)
-
-
-def apply_stored_style(layer: QgsVectorLayer) -> None:
-    """Give the layer the default style that the engine stored in its file."""
-    layer.loadDefaultStyle()
-    layer.setCustomProperty(STYLE_AS_LOADED, _look(layer))
-    layer.triggerRepaint()
+            _STYLERS.append(_Styler(layer.style, project, run.networks))
+            details.setPostProcessor(_STYLERS[-1])
+            run.context.addLayerToLoadOnCompletion(table_uri(path, layer.table), details)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    """Processing loads layers without their stored style."""
-
-    # QGIS keeps only the C++ half of a post-processor alive.
-    alive: list[_Styler] = []  # noqa: RUF012
-
-    @classmethod
-    def new(cls) -> _Styler:
-        cls.alive.append(cls())
-        return cls.alive[-1]
+    def __init__(self, style: str, project: QgsProject, networks: list[str]) -> None:
+        super().__init__()
+        self.style, self.project, self.networks = style, project, networks
 
     def postProcessLayer(
         self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        apply_stored_style(layer)
+        apply_stored_styles(layer, self.style)
+        open_legend(layer, self.project)
+        if layer.isSpatial():
+            # The input has the same lines, and its colours would show through.
+            for node in filter(None, map(self.project.layerTreeRoot().findLayer, self.networks)):
+                node.setItemVisibilityChecked(False)
 
 
-def _look(layer: QgsVectorLayer) -> str:
-    return str(layer.renderer().dump()) if layer.renderer() else ""
+_STYLERS: list[_Styler] = []
+"""QGIS keeps only the C++ half of a post-processor alive."""
 
 
 def _open_layers(path: Path, project: QgsProject | None) -> list[QgsVectorLayer]:
@@ -111,6 +111,7 @@ def _open_layers(path: Path, project: QgsProject | None) -> list[QgsVectorLayer]
 def _replace(draft: Path, path: Path, project: QgsProject | None) -> None:
     with contextlib.ExitStack() as stack:
         for layer in _open_layers(path, project):
+            stack.callback(open_legend, layer, project)
             stack.enter_context(_let_go(layer))
         try:
             # SQLite would apply the old file's log to the new file.
@@ -133,7 +134,8 @@ def _let_go(layer: QgsVectorLayer) -> Iterator[None]:
     """
     source, provider = layer.source(), layer.providerType()
     options = QgsDataProvider.ProviderOptions()
-    has_stored_style = layer.customProperty(STYLE_AS_LOADED) == _look(layer)
+    has_stored_style = is_as_loaded(layer)
+    first_choice = layer.customProperty(FIRST_CHOICE, "")
     style = QgsMapLayerStyle()
     style.readFromLayer(layer)
     layer.rollBack()  # Leaves edit mode; there is nothing unsaved.
@@ -144,7 +146,7 @@ def _let_go(layer: QgsVectorLayer) -> Iterator[None]:
     finally:
         layer.setDataSource(source, layer.name(), provider, options)
         if has_stored_style:
-            apply_stored_style(layer)
+            apply_stored_styles(layer, first_choice)
         else:
             style.writeToLayer(layer)
             layer.triggerRepaint()

@@ -26,6 +26,9 @@ from ..run import Run
 from ..threads import on_main_thread, stop_if_cancelled
 from .files import file_of, layers_from, refuse_unsaved_edits, table_uri, tables_in, uri_parts
 
+# After a plan, one of these is the active layer, and so every dialog's first offer.
+PLAN_VIEWS = ("works", "conditions", "problem_sections")
+
 
 @dataclass(frozen=True)
 class LayerFile:
@@ -37,6 +40,8 @@ class LayerFile:
 @dataclass(frozen=True)
 class _Origin:
     name: str
+    layer_id: str
+    is_part: bool
     file: Path | None
     table: str | None
     tables: list[str]
@@ -47,8 +52,14 @@ class _Origin:
 
 def network_file(run: Run, name: str, planning_tables: tuple[str, ...]) -> LayerFile:
     """The layer's own file if QGIS shows it as stored; else a copy, with its planning tables."""
-    value = run.parameters[name]
-    origin = on_main_thread(lambda: _inspect(run, name, value, with_siblings=True), run.feedback)
+    origin = _origin(run, name, run.parameters[name], with_siblings=True)
+    if origin.table in PLAN_VIEWS and "summary" in origin.tables:
+        raise QgsProcessingException(
+            f"“{origin.name}” holds the results of a plan, not its road sections: choose that "
+            "plan's Road network layer, or the layer that it was made from."
+        )
+    if not origin.is_part:
+        run.networks.append(origin.layer_id)
     if origin.file and origin.as_stored:
         return LayerFile(origin.file, origin.table)
     copy = _scratch_file(run, origin)
@@ -70,7 +81,7 @@ def network_file(run: Run, name: str, planning_tables: tuple[str, ...]) -> Layer
 
 def table_file(run: Run, name: str, value: Any) -> str:
     """A parameter's value as the engine names a table: `FILE` or `FILE#TABLE`."""
-    origin = on_main_thread(lambda: _inspect(run, name, value, with_siblings=False), run.feedback)
+    origin = _origin(run, name, value, with_siblings=False)
     if origin.file and origin.as_stored:
         return f"{origin.file}#{origin.table}" if origin.table else str(origin.file)
     copy = _scratch_file(run, origin)
@@ -80,40 +91,44 @@ def table_file(run: Run, name: str, value: Any) -> str:
 
 def whole_file(run: Run, name: str) -> Path:
     """The file that the parameter's layer is part of, as it is saved."""
-
-    def find() -> Path:
-        layer = run.algorithm.parameterAsVectorLayer(run.parameters, name, run.context)
-        file = None if layer is None else file_of(layer)
-        if file is None:
-            raise QgsProcessingException("That layer has no file: choose a layer of a saved plan.")
-        layers = [layer, *layers_from(file, run.context.project())]
-        refuse_unsaved_edits(layers, f"the engine reads it from {file.name}")
-        return file
-
-    run.inputs.append(on_main_thread(find, run.feedback))
-    return run.inputs[-1]
+    file = _origin(run, name, run.parameters[name], with_siblings=True).file
+    if file is None:
+        raise QgsProcessingException("That layer has no file: choose a layer of a saved plan.")
+    on_main_thread(
+        lambda: _refuse_edits(layers_from(file, run.context.project()), file), run.feedback
+    )
+    return file
 
 
-def _inspect(run: Run, name: str, value: Any, *, with_siblings: bool) -> _Origin:
+def _origin(run: Run, name: str, value: Any, *, with_siblings: bool) -> _Origin:
+    """`with_siblings` says whether the engine also reads the other tables of the layer's file."""
+    # On this thread, as a layer that is opened here belongs to the run's context.
     features = run.algorithm.parameterAsSource({name: value}, name, run.context)
-    is_part = isinstance(value, QgsProcessingFeatureSourceDefinition) and _picks_features(value)
+    is_part = False
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source
+        value, is_part = value.source, _picks_features(value)
     layer = run.algorithm.parameterAsVectorLayer({name: value}, name, run.context)
     if layer is None or features is None:
         raise QgsProcessingException(run.algorithm.invalidSourceError({name: value}, name))
-    file, tables, table = file_of(layer), [], None
-    if file:
-        run.inputs.append(file)
-        if layer.providerType() == "ogr":
-            tables = tables_in(file)
-            table = _table_of(layer, tables, run)
-        others = [other for other in layers_from(file, run.context.project()) if other != layer]
-        if not with_siblings:
-            others = [other for other in others if _table_of(other, tables, run) == table]
-        refuse_unsaved_edits(others, f"the engine reads it from {file.name}")
-    as_stored = not is_part and _is_as_stored(layer)
-    return _Origin(layer.name(), file, table, tables, as_stored, features)
+
+    def inspect() -> _Origin:
+        file = file_of(layer)
+        tables = tables_in(file) if file and layer.providerType() == "ogr" else []
+        table = _table_of(layer, tables, run)
+        if file:
+            run.inputs.append(file)
+            read = [other for other in layers_from(file, run.context.project()) if other != layer]
+            if table and not with_siblings:
+                read = [other for other in read if _table_of(other, tables, run) == table]
+            _refuse_edits(read, file)
+        as_stored = not is_part and _is_as_stored(layer)
+        return _Origin(layer.name(), layer.id(), is_part, file, table, tables, as_stored, features)
+
+    return on_main_thread(inspect, run.feedback)
+
+
+def _refuse_edits(layers: list[QgsVectorLayer], file: Path) -> None:
+    refuse_unsaved_edits(layers, f"the engine reads it from {file.name}")
 
 
 def _picks_features(source: Any) -> bool:

@@ -67,15 +67,17 @@ class Qgis:
         assert done.returncode == 0, done.stdout + done.stderr
         return json.loads(done.stdout.splitlines()[-1])
 
-    def desktop(self, folder):
+    def desktop(self, folder, plugin_zip, script=HERE / "inside" / "desktop.py"):
         """What inside/desktop.py sees in the desktop program. Its pictures go to `folder`."""
         settings = self.profile / "QGIS" / "QGIS3.ini"
         settings.parent.mkdir(parents=True, exist_ok=True)
         with settings.open("a") as file:
             file.write("\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")
-        shown = self.with_variables(QT_QPA_PLATFORM="xcb", SCENE_FOLDER=folder)
+        shown = self.with_variables(QT_QPA_PLATFORM="xcb", FOLDER=folder, PLUGIN_ZIP=plugin_zip)
         screen = ["xvfb-run", "-a", "-s", "-screen 0 1500x950x24"]
+        if self.start("unshare", "-n", "true").returncode == 0:
+            screen = ["unshare", "-n", *screen]  # With no network at all.
         program = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", self.config]
-        done = shown.start(*screen, *program, "--code", HERE / "inside" / "desktop.py")
+        done = shown.start(*screen, *program, "--code", script)
         assert (folder / "seen.json").exists(), done.stdout + done.stderr
         return json.loads((folder / "seen.json").read_text())

@@ -87,10 +87,11 @@ def test_engine_source_installs_offline_without_a_build_backend(plugin_zip, tmp_
 
 
 @pytest.mark.install
-def test_an_installed_wheel_builds_the_same_zip(plugin_zip, tmp_path):
+def test_an_installed_wheel_builds_the_same_zip(tmp_path):
+    assert pavemr("package-plugin", "-o", tmp_path / "checkout.zip").returncode == 0
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path, ROOT]
     subprocess.run(pip, check=True, capture_output=True)
     assert (tmp_path / "pavemr_gis" / "bundled" / "qgis_plugin").is_dir()
     done = pavemr("package-plugin", "-o", "p.zip", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    assert ZipFile(tmp_path / "p.zip").namelist() == ZipFile(plugin_zip).namelist()
+    assert ZipFile(tmp_path / "p.zip").namelist() == ZipFile(tmp_path / "checkout.zip").namelist()

@@ -1,0 +1,25 @@
+"""The real desktop program on a virtual screen, where QGIS' own NumPy is already loaded."""
+
+import shutil
+
+import pytest
+
+from tests.running import query
+
+pytestmark = pytest.mark.qgis
+
+
+def test_from_the_zip_to_a_map_and_a_batch(qgis, plugin_zip, folder):
+    if not (shutil.which("xvfb-run") and shutil.which("qgis")):
+        pytest.skip("QGIS desktop or xvfb is not installed")
+    seen = qgis.desktop(folder, plugin_zip)
+    assert seen["failure"] is None, seen["failure"]
+    assert {"Plan works…", "Open sample town", "Set up engine…"} <= set(seen["menu"])
+    assert list(seen["sample"]) == ["Sample town (synthetic)"]
+    assert "Proved gap" in seen["town log"]
+    assert list(seen["planned"])[:2] == ["Planned works", "Road network"]
+    assert seen["planned"]["Planned works"] == "RuleRenderer"
+    for name, budget in (("300k", 3e5), ("600k", 6e5)):
+        stored = query(folder / f"batch {name}.gpkg", "SELECT budget FROM budgets")
+        assert stored == [(budget,)], seen["batch log"]
+    assert seen["after unloading"] == []
