@@ -205,6 +205,7 @@ def test_read_table_types_numbers_and_keeps_codes(tmp_path):
     path = text_file(tmp_path, "section_id;year;cost\n1.10;2027;1.234,5\n1.1;;2,5\n")
     frame = read_table(path, "commitments")
     assert frame["section_id"].tolist() == ["1.10", "1.1"]
+    assert frame.index.tolist() == [2, 3]
     assert frame["cost"].tolist() == [1234.5, 2.5]
     with pytest.raises(InputError, match="column budget"):
         read_table(text_file(tmp_path, "year;budget\n2027;500.000\n"))

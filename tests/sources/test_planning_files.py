@@ -70,6 +70,11 @@ def test_named_fields_win_over_stored_values(plan_file):
     assert values(network, "area_m2") == pytest.approx([100, 400, 900, 1600], rel=1e-5)
 
 
+@pytest.mark.parametrize("layer", ["works", "conditions", "plan", "problem_sections"])
+def test_a_plans_results_are_not_sections(plan_file, layer):
+    assert "--layer sections" in refusal(plan_file, layer=layer)
+
+
 def test_a_section_can_be_switched_off(plan_file):
     sections = pyogrio.read_dataframe(plan_file, layer="sections")
     sections.loc[0, "planned"] = False

@@ -3,7 +3,6 @@
 import re
 import shutil
 import tempfile
-import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -205,9 +204,10 @@ def read_table(
 
 
 def _plain(table: Table) -> pd.DataFrame:
-    """The frame alone, with codes as they were written and no number left to a silent guess."""
-    for doubt in table.doubts:
-        warnings.warn(f"{doubt.problem} {doubt.action}", stacklevel=1)
+    """The frame alone, with codes as they were written and no number left to a silent guess.
+
+    Its index is the rows' numbers in the file, and `attrs["guesses"]` says what was assumed.
+    """
     frame = table.frame
     for column in set(table.raw) & set(frame):
         cells = table.raw[column]
@@ -218,4 +218,6 @@ def _plain(table: Table) -> pd.DataFrame:
                 numbers(cells, decimal_mark="?")
             except UnclearNumberError as error:
                 raise UnclearNumberError(error.cell, f"{table.name}, column {column}") from None
+    frame.index = pd.Index(table.rows, name="row")
+    frame.attrs["guesses"] = tuple(f"{doubt.problem} {doubt.action}" for doubt in table.doubts)
     return frame

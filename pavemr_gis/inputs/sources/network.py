@@ -6,7 +6,7 @@ from os import PathLike
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.inputs.data import Network
+from pavemr_gis.inputs.data import PROBLEM_COLUMNS, Network
 from pavemr_gis.inputs.options import InputOptions, Source
 from pavemr_gis.model import Flags, Floats, InputError
 
@@ -31,6 +31,7 @@ def read_network(source: Source, options: InputOptions) -> Network:
     """Every section of the source, in PaveMR's terms, with what was assumed and found wrong."""
     file_options, log = FileOptions.from_settings(options.get("settings")), Findings()
     table, tables, name = _open(source, options.get("layer"), file_options)
+    _refuse_results(table)
     links = _links(options, file_options)
     opened = [table, *(other for other, _ in links)]
     for each in opened:
@@ -65,6 +66,16 @@ def _open(
     with open_file(source, layer, options) as (file, layer):
         layer = file.choose(layer, "Choose one with --layer.")
         return file.read(layer), file.planning_tables(layer), file.name
+
+
+def _refuse_results(table: Table) -> None:
+    columns = set(table.columns)
+    by_year = {"scenario", "year", "q_overall", "agency_cost"} <= columns
+    if by_year or {*PROBLEM_COLUMNS} <= columns:
+        raise InputError(
+            f"{table.name} holds a plan's results, not its sections. "
+            "Use the plan's layer sections, as --layer sections."
+        )
 
 
 def _links(options: InputOptions, file_options: FileOptions) -> list[tuple[Table, str | None]]:
