@@ -138,12 +138,15 @@ def _family_steps(curves: Curves, family: int, treatments: Table, ages: int) -> 
     steps = np.empty((len(treatments) + 1, BANDS, len(INDICATORS), ages))
     early, lasting = treatments.numbers("early_wear"), treatments.numbers("protection_years")
     renews = treatments.numbers("resets_curve")
+    crack_free = treatments.numbers("crack_free_years", blank=0).astype(int)
     for i in range(len(INDICATORS)):
         untreated = _find(curves, family, i, BLANK, BLANK)
         assert untreated is not None
         steps[UNTREATED, :, i] = _continued(untreated, ages)
         for k in range(len(treatments)):
             steps[k, :, i] = _after_work(untreated, early[k], lasting[k], bool(renews[k]), ages)
+            if INDICATORS[i] == "thermal":
+                steps[k, :, i, : crack_free[k]] = 0.0
             for band in range(BANDS):
                 if (given := _find(curves, family, i, k, band)) is not None:
                     steps[k, band, i] = _continued(given, ages)

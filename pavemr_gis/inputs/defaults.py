@@ -30,6 +30,8 @@ _SEAL = {
     "structure_from": "min_structure",
     "resets_curve": False,
 }
+# Loose stone and a slick surface: priced so that other work is nearly always chosen there.
+_UNFIT_FOR_HEAVY_TRAFFIC = {"heavy_traffic_factor": 4.0}
 _REHABILITATION = {"treatment_group": "rehabilitation", "resets_curve": True}
 
 # The paper's eight, as rows of the `treatments` table, with its constraints (18, 28-44).
@@ -58,6 +60,7 @@ TREATMENTS: dict[str, dict[str, Any]] = {
         **_SEAL,
         **_gains(0.0, 0.2, 0.0, 0.0),
         **_work(1.2, 0.002, 0.8, 2),
+        **_UNFIT_FOR_HEAVY_TRAFFIC,
     },
     "4": {
         "name": "Chip seal",
@@ -65,6 +68,7 @@ TREATMENTS: dict[str, dict[str, Any]] = {
         **_SEAL,
         **_gains(0.0, 0.3, 0.4, 0.0),
         **_work(3.5, 0.006, 0.6, 5),
+        **_UNFIT_FOR_HEAVY_TRAFFIC,
     },
     "5": {
         "name": "Microsurfacing",
@@ -75,18 +79,21 @@ TREATMENTS: dict[str, dict[str, Any]] = {
     },
     "6": {
         "name": "Mill and overlay",
+        "crack_free_years": 3,
         **_REHABILITATION,
-        **_gains(0.35, 1.0, 1.0, 0.45),
+        **_gains(0.35, 0.7, 0.5, 0.45),
         **_work(22.6, 0.015, 0.45, 8),
     },
     "7": {
         "name": "Deep rehabilitation",
+        "crack_free_years": 4,
         **_REHABILITATION,
-        **_gains(0.7, 1.0, 1.0, 0.7),
-        **_work(40.0, 0.04, 0.3, 12),
+        **_gains(0.75, 1.0, 1.0, 0.75),
+        **_work(35.7, 0.04, 0.3, 12),
     },
     "8": {
         "name": "Reconstruction",
+        "crack_free_years": 5,
         "overall_to": "max_overall",
         **_REHABILITATION,
         "treatment_group": "reconstruction",

@@ -28,7 +28,7 @@ from .data import PROBLEM_COLUMNS, Network, PlanningData
 from .options import InputOptions, Source
 from .roads import Roads
 from .schema import TABLES
-from .settings import NONE, Settings, given_in
+from .settings import MONEY_SETTINGS, NONE, SETTINGS, Settings, given_in
 from .sources import read_network, read_table
 from .table import Table
 from .treatments import complete, make_catalogue
@@ -185,11 +185,20 @@ class Loader:
     def _note_assumptions(self, waiting: Ints) -> None:
         notes, settings = self.findings.notes, self.settings
         if self.unpriced and not len(self.tables["section_costs"]):
-            currency = settings.values["currency"]
             notes.append(
-                "Built-in prices are used where you gave none. They are rough US figures"
-                + ("" if currency.upper() in ("USD", "$", "US$") else f", not in {currency}")
-                + ": `pavemr init` writes them out for you to replace."
+                "Built-in prices are used where you gave none. They are rough US figures: "
+                "`pavemr init` writes them out for you to replace."
+            )
+        currency = settings.values["currency"]
+        in_dollars = [
+            key for key in MONEY_SETTINGS if settings.values[key] == SETTINGS[key].default
+        ]
+        if currency.upper() not in ("USD", "$", "US$") and in_dollars:
+            self.findings.problem(
+                "currency",
+                f"The currency is {currency}, but the defaults of {some(in_dollars)} are in US "
+                "dollars, as are the built-in prices.",
+                f"They are not converted. Set them in {currency}.",
             )
         if "discount_rate" not in settings.given:
             notes.append(f"Costs are discounted by {settings['discount_rate']:.0%} a year.")

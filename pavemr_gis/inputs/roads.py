@@ -105,7 +105,11 @@ class Roads:
     def _report_unknown(self, place: str, section: str, suggest: bool) -> None:
         meant = None
         if suggest:
-            meant = nearest(section, (i for i in self.ids if i[-2:] == section[-2:]), 0.75)
+            alike = [other for other in self.ids if other[-2:] == section[-2:]]
+            padded = [
+                other for other in alike if other.replace("0", "") == section.replace("0", "")
+            ]
+            meant = nearest(section, padded or alike[:2000], 0.75)
         hint = f"Did you mean '{meant}'?" if meant else f"Ids look like {some(self.ids[:2])}."
         wrong = f"{place}: there is no section '{section}'. {hint}"
         self.findings.problem("unknown_section", wrong, "Its rows were not used.", section)

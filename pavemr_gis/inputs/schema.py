@@ -78,6 +78,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "no_dearer_than": TEXT,
         "early_wear": SHARE,
         "protection_years": AGE,
+        "crack_free_years": AGE,
         "resets_curve": SWITCH,
     },
     "triggers": {"treatment": KEY, "indicator": KEY, "at_least": TEXT, "at_most": TEXT, **SCOPE},

@@ -72,6 +72,14 @@ SETTINGS = {
     "format_version": Setting(str(FORMAT_VERSION), "version", "Written by PaveMR; leave as it is"),
 }
 
+MONEY_SETTINGS: tuple[str, ...] = (
+    "asset_value_per_m2",
+    "change_cost",
+    "car_cost_per_km",
+    "truck_cost_per_km",
+)
+MONEY_SETTINGS += ("car_delay_per_hour", "truck_delay_per_hour")
+
 Given = Mapping[str, tuple[object, str]]
 """Each key's value, and where it was given."""
 

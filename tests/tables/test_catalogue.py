@@ -26,7 +26,7 @@ def test_the_default_is_the_papers_twelve_options():
 def test_absent_rows_and_columns_take_the_built_in_values():
     problem = loaded(treatments=[{"treatment": 6.0, "gain_skid": 0.5}]).problem
     assert problem.catalogue.labels == loaded().problem.catalogue.labels
-    assert problem.catalogue.treatments[5].gain == (0.35, 1, 0.5, 0.45)
+    assert problem.catalogue.treatments[5].gain == (0.35, 0.7, 0.5, 0.45)
 
 
 def test_built_in_treatments_can_be_left_out_or_added():

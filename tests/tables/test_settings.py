@@ -105,6 +105,13 @@ def test_bad_settings_are_refused(settings, message):
         loaded(settings=settings)
 
 
+def test_dollar_defaults_under_another_currency_are_listed():
+    data = loaded(settings={"currency": "JPY", "change_cost": "100k"})
+    listed = problems(data, "currency")["problem"].item()
+    assert "asset_value_per_m2" in listed and "change_cost" not in listed
+    assert problems(loaded(), "currency").empty
+
+
 def test_a_newer_file_is_refused_before_its_keys_are_read(tmp_path):
     rows = {"key": ["new_thing", "format_version"], "value": ["1", "2"]}
     with pytest.raises(InputError, match="newer PaveMR"):
