@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from pavemr_gis.inputs import load
 from pavemr_gis.model import FREE, InputError
 from tests.tables.samples import loaded, mapped, problems, streets
 
@@ -104,3 +105,17 @@ def test_floors_and_stop_gaps():
 def test_bad_rules_are_refused(table, rows, message):
     with pytest.raises(InputError, match=message):
         loaded(**{table: rows})
+
+
+def test_an_error_gives_the_row_as_a_spreadsheet_shows_it(tmp_path):
+    (tmp_path / "limits.csv").write_text("district,at_least\nSouth,20%\n\nSouht,5\n")
+    with pytest.raises(
+        InputError, match=r"limits\.csv, table spend_limits, row 4, column district"
+    ):
+        load(streets(), {"budget": 1, "tables": {"spend_limits": tmp_path / "limits.csv"}})
+
+
+def test_a_guessed_encoding_is_listed(tmp_path):
+    (tmp_path / "limits.csv").write_bytes("at_least,note\n5,Виму Лидаги\n".encode("cp1251"))
+    data = load(streets(), {"budget": 1, "tables": {"spend_limits": tmp_path / "limits.csv"}})
+    assert len(problems(data, "assumed_encoding")) == 1
