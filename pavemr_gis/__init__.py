@@ -15,11 +15,22 @@ if TYPE_CHECKING:
     from .api.calibration import calibrate as calibrate
     from .api.check import CheckResult as CheckResult
     from .api.check import check as check
+    from .api.crews import CrewResult as CrewResult
+    from .api.crews import PackagesResult as PackagesResult
+    from .api.crews import crew as crew
+    from .api.crews import packages as packages
+    from .api.differences import DiffResult as DiffResult
+    from .api.differences import diff as diff
+    from .api.next_year import UpdateResult as UpdateResult
+    from .api.next_year import update as update
     from .api.planning import plan as plan
     from .api.planning_file import init as init
     from .api.reporting import ReportFiles as ReportFiles
     from .api.reporting import report as report
     from .api.result import PlanResult as PlanResult
+    from .api.revisions import RevisedPlan as RevisedPlan
+    from .api.revisions import consolidate as consolidate
+    from .api.revisions import replan as replan
     from .api.stored_plan import read_plan as read_plan
     from .model import InputError as InputError
     from .model import NoPlanError as NoPlanError
@@ -45,6 +56,17 @@ _HOMES = {
     "read_plan": "api.stored_plan",
     "ReportFiles": "api.reporting",
     "report": "api.reporting",
+    "CrewResult": "api.crews",
+    "PackagesResult": "api.crews",
+    "crew": "api.crews",
+    "packages": "api.crews",
+    "DiffResult": "api.differences",
+    "diff": "api.differences",
+    "UpdateResult": "api.next_year",
+    "update": "api.next_year",
+    "RevisedPlan": "api.revisions",
+    "consolidate": "api.revisions",
+    "replan": "api.revisions",
 }
 __all__ = list(_HOMES)
 

@@ -1,0 +1,59 @@
+"""`pavemr consolidate`."""
+
+from pathlib import Path
+
+import click
+
+from ..crew_flags import tolerance_flag
+from ..flags import job, output_flags
+from ..terminal import Terminal
+
+
+@job
+@click.argument("plan", metavar="PLAN.gpkg")
+@output_flags("NEW.gpkg", "The plan file to write.")
+@click.option(
+    "--mobilisation-cost",
+    "--mobilization-cost",
+    metavar="AMOUNT",
+    required=True,
+    help="What it costs to set up for one package, as 2k.",
+)
+@tolerance_flag
+def command(
+    terminal: Terminal,
+    plan: str,
+    output: Path,
+    overwrite: bool,
+    mobilisation_cost: str,
+    tolerance: str | None,
+) -> None:
+    """Make fewer, longer packages where that pays.
+
+    It fills one-block holes and moves lone works to their neighbours' year. The new plan keeps
+    every budget and rule in every scenario.
+    """
+    from pavemr_gis.api.revisions import consolidate
+    from pavemr_gis.model import short_money
+    from pavemr_gis.outputs.files import check_output
+
+    check_output(output, overwrite=overwrite, inputs=[plan], suffixes=[".gpkg"])
+    revised = consolidate(plan, mobilisation_cost, tolerance=tolerance, progress=terminal.progress)
+    terminal.progress("Writing the plan")
+    revised.write(output, overwrite=overwrite)
+    found = revised.summary
+    terminal.say(
+        f"Packages in the announced plan: {found['packages_before']:,} before, "
+        f"{found['packages_after']:,} now; {found['sections_changed']:,} sections changed.\n"
+        f"Expected mobilisation saved: {short_money(found['expected_mobilisation_saved'])}\n"
+        f"Expected cost added: {short_money(found['expected_cost_added'])}"
+    )
+    if found["gap"] is None:
+        terminal.say("Gap: none proved")
+    else:
+        terminal.say(
+            f"Gap to the proved bound, mobilisation apart: {found['gap_before']:.3%} before, "
+            f"{found['gap']:.3%} now ({short_money(found['gap_money'])})"
+        )
+    terminal.say(f"Wrote {output}")
+    terminal.result({"output": output, **found})

@@ -1,0 +1,1 @@
+"""From a plan to stretches of work: packages, consolidation, re-planning and differences."""

@@ -1,0 +1,140 @@
+"""Which sections touch, and which streets meet them."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+
+from pavemr_gis.model import Floats, Ints
+
+Shapes = NDArray[Any]
+
+NO_SHAPE = np.array(None)
+DEFAULT_TOLERANCE = 5.0  # Metres.
+MID_BLOCK, DEAD_END, UNNAMED = "mid-block", "end of street", "unnamed road"
+
+
+class Streets:
+    """A network's sections, flattened to metres. Indices count the rows of `sections`.
+
+    Two lines touch where an end of one is within `tolerance` metres of the other, so a bridge
+    does not touch the road below it. Two polygons touch where they come that near.
+    """
+
+    def __init__(self, sections: pd.DataFrame, tolerance: float = DEFAULT_TOLERANCE) -> None:
+        self.sections, self.tolerance = sections.reset_index(drop=True), max(tolerance, 1e-6)
+        self.mapped = getattr(sections, "active_geometry_name", None) is not None
+        self.shapes: Shapes = np.full(len(sections), None)
+        if self.mapped:
+            self.shapes = in_metres(sections.geometry.to_numpy(), sections.crs)
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+    @cached_property
+    def street(self) -> Ints:
+        """(section,): a number for each name, and -1 for none."""
+        return group_numbers(self.sections["name"])
+
+    @cached_property
+    def centres(self) -> Floats:
+        """(section, 2); NaN without a shape."""
+        bounds = shapely.bounds(self.shapes)
+        return (bounds[:, :2] + bounds[:, 2:]) / 2
+
+    @cached_property
+    def touching(self) -> Ints:
+        """(pair, 2): each two sections that touch, the lower index first."""
+        is_line = shapely.get_dimensions(self.shapes) == 1
+        parts, owner = shapely.get_parts(np.where(is_line, self.shapes, NO_SHAPE), return_index=True)
+        tips = [shapely.get_point(parts, end) for end in (0, -1)]
+        others = np.flatnonzero(~is_line)
+        probe, other = self._near(np.concatenate([*tips, self.shapes[others]]))
+        own = np.concatenate([owner, owner, others])[probe]
+        size = len(self.shapes)
+        keys = np.unique((np.minimum(own, other) * size + np.maximum(own, other))[own != other])
+        return np.column_stack(np.divmod(keys, size))
+
+    def links(self, apart: str | None = None) -> Ints:
+        """The touching pairs of one street and district, and of one value in the column `apart`."""
+        pairs = self.touching
+        columns = [group_numbers(self.sections[name]) for name in ("district", apart) if name]
+        for group in (self.street, *columns):
+            pairs = pairs[group[pairs[:, 0]] == group[pairs[:, 1]]]
+        return pairs
+
+    def around(self, shapes: Shapes, metres: float) -> Ints:
+        """The sections in any map square, `metres` wide, that is beside one of the shapes."""
+        points = shapely.get_coordinates(shapely.segmentize(shapes, metres))
+        west, south = np.unique(points // metres, axis=0).T * metres
+        boxes = shapely.box(west - metres, south - metres, west + 2 * metres, south + 2 * metres)
+        return np.unique(self.tree.query(boxes)[1])
+
+    def outer_end(self, rows: Ints, inner: Ints, default: int) -> Shapes:
+        """Each section's end that is further from its `inner` one; `default` if that is itself."""
+        ends = _ends(self.shapes[rows])
+        away = shapely.distance(ends, self.shapes[inner])
+        side = np.where(rows == inner, default, away[1] > away[0])
+        return ends[side, np.arange(len(rows))]
+
+    def cross_streets(self, points: Shapes, rows: Ints) -> list[str | None]:
+        """In words, what each section meets at its point."""
+        names, street = self.sections["name"].to_numpy(), self.street
+        words = [None if point is None else DEAD_END for point in points]
+        found: dict[int, dict[int, str]] = {}
+        for point, other in zip(*self._near(points).tolist(), strict=True):
+            if street[other] >= 0 and street[other] != street[rows[point]]:
+                found.setdefault(point, {})[street[other]] = str(names[other])
+            elif other != rows[point] and words[point] != UNNAMED:
+                words[point] = MID_BLOCK if street[other] >= 0 else UNNAMED
+        for point, met in found.items():
+            words[point] = " / ".join(sorted(met.values())[:2])
+        return words
+
+    def _near(self, probes: Shapes) -> Ints:
+        return self.tree.query(probes, predicate="dwithin", distance=self.tolerance)
+
+
+def group_numbers(names: pd.Series) -> Ints:
+    """A number for each name, whatever its case and spacing; -1 for none."""
+    codes, values = pd.factorize(names)
+    tidy = [" ".join(str(value).casefold().split()) or None for value in values]
+    return np.append(pd.factorize(np.array(tidy, dtype=object))[0], -1)[codes]
+
+
+def in_metres(shapes: Shapes, crs: CRS | None) -> Shapes:
+    """On a plane that touches the earth amid the shapes. Without a CRS, as they are."""
+    shapes = shapely.force_2d(np.where(shapely.is_empty(shapes), NO_SHAPE, shapes))
+    corners = shapely.bounds(shapes)[:, :2]
+    corners = corners[np.isfinite(corners).all(axis=1)]
+    if crs is None or crs.geodetic_crs is None or not len(corners):
+        return shapes
+    earth = crs.geodetic_crs
+    longitude, latitude = Transformer.from_crs(crs, earth, always_xy=True).transform(*corners.T)
+    # The mean direction is also right for a network across the date line.
+    east = np.degrees(np.angle(np.exp(1j * np.radians(longitude[np.isfinite(longitude)])).sum()))
+    plane = CRS(proj="sterea", lon_0=round(east), lat_0=round(np.median(latitude)), ellps="WGS84")
+    flatten = Transformer.from_crs(crs, plane, always_xy=True).transform
+    return shapely.transform(shapes, flatten, interleaved=False)
+
+
+def _ends(shapes: Shapes) -> Shapes:
+    """(2, shape): a line's first and last point, or the middles of a polygon's short sides."""
+    shapes, dimensions = shapes.copy(), shapely.get_dimensions(shapes)
+    several = (dimensions == 1) & (shapely.get_num_geometries(shapes) > 1)
+    shapes[several] = shapely.line_merge(shapes[several])
+    for k in np.flatnonzero((dimensions == 2) & (shapely.area(shapes) > 0)):
+        corners = shapely.get_coordinates(shapely.oriented_envelope(shapes[k]))
+        middles, short = (corners[:-1] + corners[1:]) / 2, np.hypot(*np.diff(corners, axis=0).T)
+        shapes[k] = shapely.linestrings(middles[short[:2].argmin() :: 2])
+    points, counts = shapely.get_coordinates(shapes), shapely.get_num_coordinates(shapes)
+    ends, drawn = np.full((2, len(shapes)), None), counts > 0
+    last = counts.cumsum()[drawn] - 1
+    ends[0, drawn] = shapely.points(points[last - counts[drawn] + 1])
+    ends[1, drawn] = shapely.points(points[last])
+    return ends

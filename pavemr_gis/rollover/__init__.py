@@ -1,0 +1,1 @@
+"""From a plan and the crews' logs to next year's planning tables."""
