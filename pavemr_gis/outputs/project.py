@@ -84,7 +84,9 @@ def write_project(path: FilePath, project: Project, *, overwrite: bool = False) 
 
 def _document(project: Project) -> Element:
     layers = list(_layers(project.members))
-    ids = {layer: re.sub(r"\W", "_", f"{layer.table}_{k:03d}") for k, layer in enumerate(layers)}
+    # QGIS ignores an id of ten characters or fewer.
+    names = (re.sub(r"\W", "_", f"pavemr_{each.table}_{k:03d}") for k, each in enumerate(layers))
+    ids = dict(zip(layers, names, strict=True))
     root = Element("qgis", version="3.22.0", projectname=project.title)
     SubElement(root, "title").text = project.title
     SubElement(root, "projectCrs").append(_crs(project.crs))

@@ -64,6 +64,7 @@ def form(parts: Mapping[str, Sequence[str | ChildRows]]) -> list[Element]:
         for member in members:
             if isinstance(member, ChildRows):
                 names = {"name": member.relation, "relation": member.relation}
+                names["relationWidgetTypeId"] = "relation_editor"
                 SubElement(box, "attributeEditorRelation", names, label=member.label, showLabel="0")
             else:
                 SubElement(box, "attributeEditorField", name=member, showLabel="1")
