@@ -16,10 +16,10 @@ def test_from_the_zip_to_a_map_and_a_batch(qgis, plugin_zip, folder):
     assert seen["failure"] is None, seen["failure"]
     assert {"Plan works…", "Open sample town", "Set up engine…"} <= set(seen["menu"])
     assert list(seen["sample"]) == ["Sample town (synthetic)"]
-    assert "Proved gap" in seen["town log"]
+    assert "Expected cost" in seen["town log"]
     assert list(seen["planned"])[:2] == ["Planned works", "Road network"]
     assert seen["planned"]["Planned works"] == "RuleRenderer"
     for name, budget in (("300k", 3e5), ("600k", 6e5)):
-        stored = query(folder / f"batch {name}.gpkg", "SELECT budget FROM budgets")
+        stored = query(folder / f"batch {name}.gpkg", "SELECT budget FROM years WHERE scenario = 1")
         assert stored == [(budget,)], seen["batch log"]
     assert seen["after unloading"] == []

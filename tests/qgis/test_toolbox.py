@@ -82,7 +82,8 @@ def test_a_model_chains_prepare_and_plan_and_the_plan_is_stressed(qgis, folder):
     seen = qgis.scene("chain", TEN_SECTIONS, model, plan)
     assert seen["error"] == ""
     assert seen["layers"] == ["Planned works", "Road network", "Data problems"]
-    assert query(plan, "SELECT budget FROM budgets ORDER BY year") == [(3e5,), (4e5,)]
+    announced = "SELECT budget FROM budgets WHERE scenario = 1 ORDER BY year"
+    assert query(plan, announced) == [(3e5,), (4e5,)]
     again = folder / "again.gpkg"
     qgis.run(str(model), roads=TEN_SECTIONS, **{"plan:result": again})
     assert query(again, "SELECT * FROM plan") == query(plan, "SELECT * FROM plan")
