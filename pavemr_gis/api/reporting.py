@@ -121,14 +121,12 @@ def _answers(
 
 
 def _answer(facts: Facts, name: str, search: SolveOptions, progress: Progress) -> Answer:
-    problem, words = facts.problem, facts.words
+    problem = facts.problem
     poor = float(facts.tables.data.settings["poor_below"])
     if name == "compare":
         return analysis.compare(problem, search, poor_below=poor, progress=progress)
     if name == "needs":
-        return analysis.needs(
-            problem, search, poor_below=poor, in_words=words.condition, progress=progress
-        )
+        return analysis.needs(problem, search, poor_below=poor, progress=progress)
     if name == "stress":
         return analysis.stress(facts.plan, search, poor_below=poor, progress=progress)
     if problem.tree.n_scenarios == 1:

@@ -1,6 +1,6 @@
 """The optional analyses, each as a panel. They were run on this plan's own inputs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from . import drawing
 from .blocks import Panel, Table
 from .drawing import INK, NO_WORK, PLAN, money_axis, new_chart, svg
 from .facts import Facts
-from .wording import percent
+from .wording import area_percent, counted, percent, rounded_down, rounded_up
 
 if TYPE_CHECKING:
     from pavemr_gis.analysis import Answer
@@ -37,7 +37,7 @@ def _compare(facts: Facts, answer: "Answer") -> Panel:
     rivals = answer.tables["strategies"].set_index("strategy").loc[keys]
 
     def row(name: str, cost: float, extra: str, end: Any) -> list[str]:
-        state = words.condition(end.mean_condition), percent(end.poor_share)
+        state = words.condition(end.mean_condition), area_percent(end.poor_share)
         return [name, words.exact(cost), extra, *state]
 
     rows, text = [row("This plan", own, "", last)], []
@@ -88,14 +88,14 @@ def _needs(facts: Facts, answer: "Answer") -> Panel:
             words.exact(level.budget),
             words.exact(level.yearly_spend),
             words.condition(level.mean_condition),
-            percent(level.poor_share),
+            area_percent(level.poor_share),
             words.exact(level.backlog),
         ]
         for level in levels.itertuples()
     ]
     header = ["Yearly budget", "Yearly spend", f"{words.scale.name} in {year}", "Poor", "Backlog"]
     note = (
-        f"Money is in {words.currency}. Spend is averaged over the scenarios; the rest is for "
+        "Spend is averaged over the scenarios; the rest is for "
         "budgets that arrive in full. The backlog is the cost of making every poor road good."
     )
     shown = words.scale.from_condition
@@ -105,8 +105,26 @@ def _needs(facts: Facts, answer: "Answer") -> Panel:
         _by_budget(facts, planned["budget"], *condition, f"{words.scale.name} in {year}", None),
         _by_budget(facts, planned["budget"], *backlog, f"Backlog in {year}", words.brief),
     ]
-    text = [" ".join(answer.findings)]
+    text = [" ".join(_needs_sentences(facts, answer))]
     return Panel("How much do we need?", text, charts, Table(header, rows, 0, note=note))
+
+
+def _needs_sentences(facts: Facts, answer: "Answer") -> Iterator[str]:
+    """Each sum is rounded the way that keeps its sentence true."""
+    money, summary = facts.words.money, answer.summary
+    aim = "keep the average condition at today's level or better in every year of the plan"
+    enough, too_little = summary["least_budget"], summary["proved_too_little"]
+    if not isinstance(enough, float):
+        yield f"No budget was found that would {aim}."
+    else:
+        yield f"{money(rounded_up(enough, 3))} a year, arriving in full, is enough to {aim}."
+        if isinstance(too_little, float) and too_little < enough:
+            yield f"{money(rounded_down(too_little, 3))} is proved too little."
+        elif enough:
+            yield "Less might do: nothing lower is proved too little."
+    if backlog := float(summary["start_backlog"] or 0):
+        yield f"Making every poor road good at once would cost {money(backlog)}."
+    yield "Below, each budget is spent for the least total cost, with no target for condition."
 
 
 def _by_budget(
@@ -141,7 +159,7 @@ def _stress(facts: Facts, answer: "Answer") -> Panel:
             change(case.traffic_growth, "a year more", "a year less"),
             words.exact(case.extra_cost),
             words.condition(case.mean_condition),
-            percent(case.poor_share),
+            area_percent(case.poor_share),
             words.exact(case.largest_overspend) if case.largest_overspend else "",
             f"{case.sections_to_review:,}",
         ]
@@ -150,11 +168,31 @@ def _stress(facts: Facts, answer: "Answer") -> Panel:
     header = ["Wear", "Traffic growth", "Extra cost", f"{words.scale.name} at the end", "Poor"]
     header += ["Over budget by", "Sections to review"]
     note = (
-        f"The same works in every case. Money is in {words.currency}. A section needs review "
+        "The same works in every case. A section needs review "
         "where its condition would no longer allow what is announced for it."
     )
     table = Table(header, rows, 2, note=note)
-    return Panel("What if the roads wear faster?", [" ".join(answer.findings)], table=table)
+    return Panel(
+        "What if the roads wear faster?",
+        [" ".join(_stress_sentences(facts, answer.tables["stress"]))],
+        table=table,
+    )
+
+
+def _stress_sentences(facts: Facts, cases: pd.DataFrame) -> Iterator[str]:
+    money, worst = facts.words.money, cases.loc[cases["expected_cost"].idxmax()]
+    yield (
+        f"In the worst of these {len(cases)} cases the total cost rises by "
+        f"{money(worst['extra_cost'])}."
+    )
+    if cases["valid"].all():
+        yield "The plan keeps its budgets and rules in every one."
+        return
+    yield f"The plan keeps all its budgets and rules in {cases['valid'].sum()} of them."
+    if over := cases["largest_overspend"].max():
+        yield f"Patching costs more on worse roads, so a budget is passed by up to {money(over)}."
+    if sections := int(cases["sections_to_review"].max()):
+        yield f"Up to {counted(sections, 'section')} would need another look."
 
 
 def _change_cost(facts: Facts, answer: "Answer") -> Panel:

@@ -1,5 +1,6 @@
 """What the plan rests on, and what was wrong in the data."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,7 +13,8 @@ from .facts import Facts
 from .wording import counted, percent
 
 MOST_RULES = 30
-MOST_IDS = 15
+MOST_IDS = 6
+_ADVICE = re.compile(r"(^|\s)--[a-z]|`pavemr ")
 
 
 def assumptions(facts: Facts) -> list[Panel]:
@@ -113,19 +115,31 @@ def all_settings(facts: Facts) -> Table:
     return Table(["Meaning", "Setting", "Value"], rows, 3, note="Conditions here run from 0 to 1.")
 
 
+def data_notes(facts: Facts) -> list[str]:
+    return [_without_advice(note) for note in facts.tables.data.network.notes]
+
+
+def _without_advice(text: str) -> str:
+    """Less any later sentence that tells the engineer what to type, which a council cannot use."""
+    first, *rest = re.split(r"(?<=\.) ", text)
+    return " ".join([first, *(sentence for sentence in rest if not _ADVICE.search(sentence))])
+
+
 def data_problems(facts: Facts) -> Table | None:
     """A row for each kind of problem, with its first case as the example."""
     problems = facts.tables.data.network.problems
     rows = []
     for _, cases in problems.groupby("kind", sort=False, dropna=False):
-        first = cases.fillna("").iloc[0]
+        first = cases.iloc[0].fillna("")
         example = "For example: " if cases["problem"].nunique() > 1 else ""
-        ids = _first_ids(cases["section_id"])
-        rows.append([example + first["problem"], first["action"], ids, f"{len(cases):,}"])
-    return Table(["Problem", "What was done", "Sections", "Cases"], rows, 3) if rows else None
+        action = _without_advice(first["action"])
+        rows.append([example + first["problem"], action, _where(cases["section_id"])])
+    return Table(["Problem", "What was done", "Where"], rows, 3) if rows else None
 
 
-def _first_ids(section_ids: pd.Series) -> str:
+def _where(section_ids: pd.Series) -> str:
     ids = section_ids.dropna().unique()
+    if not len(ids):
+        return counted(len(section_ids), "case") if len(section_ids) > 1 else ""
     more = f" and {len(ids) - MOST_IDS:,} more" if len(ids) > MOST_IDS else ""
-    return ", ".join(ids[:MOST_IDS]) + more
+    return f"{counted(len(ids), 'section')}: {', '.join(ids[:MOST_IDS])}{more}"

@@ -21,7 +21,7 @@ PARTS = {
     "delay_cost": ("Delay at road works", "#d55e00"),
     "vehicle_cost": ("Extra vehicle costs", "#e69f00"),
     "crash_cost": ("Extra crash costs", "#cc79a7"),
-    "value_lost": ("Value lacking at the end", "#9aa7b4"),
+    "value_lost": ("Value lost to wear", "#9aa7b4"),
 }
 
 
@@ -63,7 +63,9 @@ def _spend(facts: Facts) -> Panel:
     tree, words, spend = facts.tree, facts.words, facts.announced["spend"].sum()
     axes, years, bottom = new_chart(FULL, 3.5), np.array(tree.years), np.zeros(tree.n_years)
     for name, colour, cost in _spend_by_treatment(facts):
-        axes.bar(years, cost, 0.6, bottom=bottom, color=colour, label=name, ec="white", lw=0.5)
+        # Matplotlib would leave a name that starts with an underscore out of the legend.
+        label = f"\N{ZERO WIDTH SPACE}{name}" if name.startswith("_") else name
+        axes.bar(years, cost, 0.6, bottom=bottom, color=colour, label=label, ec="white", lw=0.5)
         bottom = bottom + cost
     ends = years - 0.4, years + 0.4
     axes.hlines(tree.budgets[0], *ends, color=INK, label="Budget as announced")
@@ -122,7 +124,7 @@ def _cost_parts(facts: Facts) -> Panel:
     saving = whole[1] - whole[0]
     text = (
         "Only the road works are paid from the budget. Drivers bear the delay and the extra costs "
-        "of worn roads. The value lacking is how much less the roads are worth at the end than "
+        "of worn roads. The value lost is how much less the roads are worth at the end than "
         "they would be as new, wear from before the plan included. All told, the plan costs "
         f"{words.money(abs(saving))} {'less' if saving >= 0 else 'more'} than doing nothing."
     )
@@ -173,17 +175,18 @@ def _scenarios(facts: Facts) -> Panel:
             words.condition(final[s]),
             words.exact(total[s]),
             words.exact(extra[s]) if s else "",
-            f"{extra[s] / cut_today[s]:.2f}" if cut_today[s] > 0 else "",
+            words.money(extra[s] / cut_today[s]) if cut_today[s] > 0 else "",
         ]
         for s in shown
     ]
     header = ["Scenario", "Budget, all years", f"{words.scale.name} at the end", "Total cost"]
-    header += ["Extra cost", "Extra per 1 cut"]
+    header += ["Extra cost", f"Extra per {words.money(1)} cut"]
     note = "Total costs are discounted, and have the charge for changes of plan in them."
     if len(shown) < tree.n_scenarios:
         note += (
-            f" Of {tree.n_scenarios:,} scenarios, these are the leanest and the likeliest, together "
-            f"{percent(float(tree.probability[shown].sum()))} likely. The plan file has them all."
+            f" Of {tree.n_scenarios:,} scenarios, these are the leanest and the likeliest, "
+            f"together {percent(float(tree.probability[shown].sum()))} likely. The plan file has "
+            "them all."
         )
     text = "Each bar is what a scenario adds to the total cost, after counting the money not spent."
     if cut_today[lean := facts.leanest] > 0 and extra[lean] > 0:

@@ -10,7 +10,7 @@ from pavemr_gis.model import NOTHING, Flags
 
 from .blocks import Card, Panel, Table
 from .facts import Facts
-from .wording import counted, listed, percent
+from .wording import area_percent, counted, listed, percent
 
 MOST_STREETS = 5
 
@@ -53,14 +53,14 @@ def _condition_card(facts: Facts) -> Card:
     words = facts.words
     today, end, idle = map(words.condition, _today_end_and_idle(facts, "mean_condition"))
     return Card(
-        f"Average condition by {facts.tree.years[-1]}",
+        f"Condition by {facts.tree.years[-1]}",
         f"{today} → {end}",
-        f"{words.scale.name}; {words.direction}. With no work: {idle}.",
+        f"Average {words.scale.name}; {words.direction}. With no work: {idle}.",
     )
 
 
 def _poor_card(facts: Facts) -> Card:
-    today, end, idle = map(percent, _today_end_and_idle(facts, "poor_share"))
+    today, end, idle = map(area_percent, _today_end_and_idle(facts, "poor_share"))
     return Card(
         f"Poor roads by {facts.tree.years[-1]}",
         f"{today} → {end}",
@@ -96,7 +96,7 @@ def _cut_card(facts: Facts) -> Card:
     announced = int((facts.plan.choices[:, facts.tree.node_baseline[node]] != NOTHING).sum())
     return Card(
         f"If {year} is cut by {size}",
-        f"{counted(dropped, 'work')} dropped",
+        f"{counted(dropped, 'work')} dropped" if dropped else "Nothing dropped",
         f"{announced - dropped - replaced:,} of {announced:,} go ahead unchanged.",
     )
 
@@ -139,7 +139,7 @@ def _all_years(facts: Facts) -> Panel:
     words, today = facts.words, facts.today
 
     def state(mean: float, poor: float) -> list[str]:
-        return [words.condition(mean), percent(poor)]
+        return [words.condition(mean), area_percent(poor)]
 
     rows = [
         ["Start", "", "", "", *state(float(today["mean_condition"]), float(today["poor_share"]))]
@@ -190,10 +190,12 @@ def _leanest_sentence(facts: Facts) -> str:
     if lean == 0:
         return "No scenario has less money in all than the announced one."
     mean, poor = (facts.by_year(column)[:, -1] for column in ("mean_condition", "poor_share"))
+    shares = area_percent(poor[lean]), area_percent(poor[0])
+    more = ", and {} of the area poor against {}".format(*shares) if shares[0] != shares[1] else ""
     return (
         f"In the leanest case ({tree.describe(lean)}), {tree.years[-1]} ends with an average "
         f"{words.scale.name} of {words.condition(mean[lean])} against {words.condition(mean[0])} "
-        f"as announced, and {percent(poor[lean])} of the area poor against {percent(poor[0])}."
+        f"as announced{more}."
     )
 
 
@@ -216,7 +218,12 @@ def _streets_cut(facts: Facts, node: int) -> Table | None:
     if len(streets) > MOST_STREETS:
         note = (
             f"The {MOST_STREETS} largest of {len(streets):,}. "
-            "Choose that budget in the work list to see them all."
+            "The work list has them all, under that scenario."
         )
-    header = ["Where the cut falls", "Works dropped", "Works changed", "Spending lost"]
+    header = [
+        f"Where the {_cut_words(facts, node)[0]} cut falls",
+        "Works dropped",
+        "Works changed",
+        "Spending lost",
+    ]
     return Table(header, rows, note=note)

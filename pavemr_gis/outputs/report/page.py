@@ -16,7 +16,7 @@ from pavemr_gis import __version__
 
 from . import proof
 from .analyses import analyses
-from .assumptions import all_settings, assumptions, data_problems
+from .assumptions import all_settings, assumptions, data_notes, data_problems
 from .charts import charts
 from .decision import decision
 from .facts import Facts
@@ -41,7 +41,7 @@ def page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    data, network = page_data(facts), facts.tables.data.network
+    data = page_data(facts)
     return templates.get_template("page.html").render(
         title=title or f"Pavement plan {facts.period}",
         facts=facts,
@@ -52,7 +52,7 @@ def page(
         charts=charts(facts),
         analyses=analyses(facts, answers),
         assumptions=assumptions(facts),
-        notes=network.notes,
+        notes=data_notes(facts),
         settings=all_settings(facts),
         problems=data_problems(facts),
         verdict=proof.verdict(facts),

@@ -21,14 +21,14 @@ def verdict(facts: Facts) -> str:
         return f"It is proved that no plan {_SAME} does better than this one."
     money, share = facts.words.money(rounded_up(plan.gap_money)), percent(rounded_up(plan.gap))
     return (
-        f"It is proved that no plan {_SAME} can beat this one's score by more than {money} "
-        f"({share})."
+        f"It is proved that no plan {_SAME} can do better than this one by more than {money}, "
+        f"or {share} of its score."
     )
 
 
 def explanation(facts: Facts) -> list[str]:
     plan = facts.plan
-    text = [_score(facts)]
+    text = []
     if plan.gap_money and plan.status != "optimal":
         stop = EARLY_STOPS.get(plan.stop_reason, "")
         longer = " A longer search might narrow it." if plan.status == "feasible" else ""
@@ -36,6 +36,7 @@ def explanation(facts: Facts) -> list[str]:
             "That margin is called the gap. It is a limit, not a known loss: a better plan may or "
             f"may not exist. {stop}{longer}".strip()
         )
+    text.append(_score(facts))
     text.append(
         "Every work was replayed year by year and checked against the budgets and rules, in every "
         "scenario. This tests the plan, not the data: if real prices, traffic or wear differ from "
@@ -49,7 +50,7 @@ def _score(facts: Facts) -> str:
     expected = money(facts.plan.outcome.expected_cost)
     lead = (
         "Plans are judged on their total cost: the works, road users' costs, and the value that "
-        "the roads lack at the end."
+        "the roads have lost to wear by the end."
     )
     if problem.tree.n_scenarios == 1:
         return f"{lead} This plan's total, which is its score, is {expected}. Lower is better."

@@ -20,9 +20,11 @@ def shapes(geometry: gpd.GeoSeries | None) -> dict[str, Any] | None:
     """Lines and rings as steps from point to point, y downwards. None where there is no map."""
     if geometry is None:
         return None
-    flat, in_metres = _flattened(geometry)
+    flat, in_metres = _flattened(geometry.force_2d())
     bounds = shapely.bounds(flat)
     drawable = np.isfinite(bounds).all(axis=1)
+    points, owner = shapely.get_coordinates(flat, return_index=True)
+    drawable[owner[~np.isfinite(points).all(axis=1)]] = False
     if not drawable.any():
         return None
     grid = _grid(bounds[drawable])

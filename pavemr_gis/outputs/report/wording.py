@@ -97,6 +97,11 @@ def percent(share: float) -> str:
     return f"{digits}%".replace("-", "−")
 
 
+def area_percent(share: float) -> str:
+    """To one decimal, so that a column of them lines up."""
+    return "under 0.1%" if 1e-9 < share < 0.0005 else f"{share:.1%}"
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
@@ -105,7 +110,13 @@ def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def rounded_up(value: float) -> float:
-    """To two digits, so that an upper limit stays true."""
-    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return math.ceil(value / unit) * unit
+def rounded_up(value: float, digits: int = 2) -> float:
+    """So that an upper limit stays true."""
+    if not value:
+        return 0.0
+    unit = 10.0 ** (math.floor(math.log10(abs(value))) + 1 - digits)
+    return math.ceil(round(value / unit, 9)) * unit
+
+
+def rounded_down(value: float, digits: int = 2) -> float:
+    return -rounded_up(-value, digits)

@@ -42,8 +42,8 @@ def _announced(facts: Facts) -> pd.DataFrame:
         **{
             "Treatment": _names(facts, section, node),
             _money(facts, "Cost"): _amounts(facts, outcome.agency_cost[section, node]),
-            f"{scale} before": facts.tables.shown(before),
-            f"{scale} after": facts.tables.shown(outcome.overall[section, node]),
+            f"{scale} at start of year": facts.tables.shown(before),
+            f"{scale} at end of year": facts.tables.shown(outcome.overall[section, node]),
         }
     )
     if tree.n_scenarios > 1:
@@ -126,7 +126,7 @@ def _about(facts: Facts, changed_scenarios: int) -> list[str]:
     lines = [
         f"The pavement plan for {facts.period}, from {facts.tables.data.network.source}.",
         "Work list has every work of the plan, if budgets come as announced.",
-        "Costs are rounded and not discounted. Condition is before and after the year of the work.",
+        "Costs are rounded and not discounted.",
     ]
     if others := facts.tree.n_scenarios - 1:
         lines.append("A work is certain if every budget scenario has it unchanged.")

@@ -14,7 +14,7 @@ function details(plan, { section, scenario, year }) {
   if (plan.isPlanned(section)) {
     const lead = scenario === 1 ? "" : "In the announced plan: ";
     parts.push(timeline(plan, section, scenario, year));
-    parts.push(...paragraph(lead + plan.text("reason", section), "reason"));
+    parts.push(...paragraph(lead + plan.reason(section), "reason"));
   } else {
     parts.push(...paragraph(`${plan.legends.skipped.label}.`));
   }

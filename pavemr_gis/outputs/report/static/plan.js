@@ -87,6 +87,13 @@ class Plan {
     return distinct[places[section]];
   }
 
+  /** The plan file's sentence, with the currency beside its sums. */
+  reason(section) {
+    const [before, after] = this.money;
+    const sums = /(would (?:cost|save) )(\d[\d.]*[kMBT]?)(?=[ ,])/g;
+    return this.text("reason", section).replace(sums, (_, verb, sum) => verb + before + sum + after);
+  }
+
   has(column) {
     return this.sections.texts[column].distinct.some(Boolean);
   }

@@ -30,7 +30,7 @@ function workColumns(plan, onPick) {
     },
     { heading: "Length", figure: true, key: (work) => metres[work.section], cell: (work) => plan.length(metres[work.section]) },
     {
-      heading: `${plan.scale} before → after`,
+      heading: `${plan.scale}, start → end of year`,
       figure: true,
       key: (work) => -(Number(plan.condition(before(work))) || plan.grade(before(work))),
       cell: (work) => `${plan.condition(before(work))} → ${plan.condition(work.outcome.reading[work.section])}`,
@@ -52,8 +52,10 @@ class WorkList {
     Object.assign(this, { plan, onPick, columns: workColumns(plan, onPick), reversed: false });
     this.table = byId("work-table");
     this.headings = this.columns.map((column) => {
-      const button = element("button", { type: "button", onclick: () => this.sortBy(column) }, column.heading);
-      return element("th", { scope: "col", className: column.figure ? "figure" : "" }, button);
+      const button = element("button", { type: "button", className: "screen", onclick: () => this.sortBy(column) }, column.heading);
+      // Chromium leaves a button blank where it repeats the headings on later pages.
+      const printed = element("span", { className: "paper" }, column.heading);
+      return element("th", { scope: "col", className: column.figure ? "figure" : "" }, button, printed);
     });
     this.table.tHead.append(element("tr", {}, ...this.headings));
     this.sortedBy = this.columns.find((column) => column.heading === "Cost");
@@ -145,7 +147,7 @@ class WorkList {
     const extent = [
       cut && `Only the first ${whole(limit)} of ${whole(works.length)} rows are ${printing ? "printed" : "shown"}.`,
       cut && !printing && (works.length > MOST_PRINTED ? `Printing gives ${whole(MOST_PRINTED)}.` : "Printing gives them all."),
-      this.years.length < plan.years.length && "The other years are not listed here: tick “All years” for them.",
+      this.years.length < plan.years.length && `Other years are not listed${printing ? "" : " until you tick “All years”"}.`,
     ];
     byId("works-extent").textContent = extent.filter(Boolean).join(" ");
   }
