@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -39,6 +40,8 @@ def staged(path: Path, run: Run) -> Iterator[Path]:
     project = run.context.project()
     if any(same_file(source, path) for source in run.inputs):
         raise QgsProcessingException(f"{path} is an input of this run: choose another output.")
+    if path.is_dir() or (path.exists() and not os.access(path, os.W_OK)):
+        raise QgsProcessingException(f"{path} is read-only or a folder: choose another output.")
     on_main_thread(lambda: _open_layers(path, project), run.feedback)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -63,6 +66,11 @@ def load_when_done(run: Run, output: str, path: Path, layers: Sequence[ResultLay
     request = pending.pop(output, None)
     if request is None:
         return
+    if path.is_relative_to(QgsProcessingUtils.tempFolder()):
+        run.feedback.pushWarning(
+            "The result is in a temporary file, which QGIS deletes when it closes. "
+            "To keep it, run again with a file name for the output."
+        )
     project = request.project
     shown = on_main_thread(
         lambda: {uri_parts(layer).get("layerName") for layer in layers_from(path, project)},

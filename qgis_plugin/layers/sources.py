@@ -26,7 +26,6 @@ from ..run import Run
 from ..threads import on_main_thread, stop_if_cancelled
 from .files import file_of, layers_from, refuse_unsaved_edits, table_uri, tables_in, uri_parts
 
-# After a plan, one of these is the active layer, and so every dialog's first offer.
 PLAN_VIEWS = ("works", "conditions", "problem_sections")
 
 
@@ -53,11 +52,7 @@ class _Origin:
 def network_file(run: Run, name: str, planning_tables: tuple[str, ...]) -> LayerFile:
     """The layer's own file if QGIS shows it as stored; else a copy, with its planning tables."""
     origin = _origin(run, name, run.parameters[name], with_siblings=True)
-    if origin.table in PLAN_VIEWS and "summary" in origin.tables:
-        raise QgsProcessingException(
-            f"“{origin.name}” holds the results of a plan, not its road sections: choose that "
-            "plan's Road network layer, or the layer that it was made from."
-        )
+    _refuse_other_table(origin, planning_tables)
     if not origin.is_part:
         run.networks.append(origin.layer_id)
     if origin.file and origin.as_stored:
@@ -125,6 +120,20 @@ def _origin(run: Run, name: str, value: Any, *, with_siblings: bool) -> _Origin:
         return _Origin(layer.name(), layer.id(), is_part, file, table, tables, as_stored, features)
 
     return on_main_thread(inspect, run.feedback)
+
+
+def _refuse_other_table(origin: _Origin, planning_tables: tuple[str, ...]) -> None:
+    """After a run, one of its tables is the active layer, and so every dialog's first offer."""
+    if origin.table in PLAN_VIEWS and "summary" in origin.tables:
+        raise QgsProcessingException(
+            f"“{origin.name}” holds the results of a plan, not its road sections: choose that "
+            "plan's Road network layer, or the layer that it was made from."
+        )
+    if origin.table in planning_tables and "sections" in origin.tables:
+        raise QgsProcessingException(
+            f"“{origin.name}” is a planning table: choose the sections layer of the same file, "
+            "and its tables are used with it."
+        )
 
 
 def _refuse_edits(layers: list[QgsVectorLayer], file: Path) -> None:

@@ -66,12 +66,13 @@ def test_fields_joins_money_and_rules_reach_the_engine(qgis, folder):
     [
         ({"BUDGET": "-5M"}, "-5M"),
         ({"IRI_UNIT": "m/km"}, "not its field"),
+        ({"INPUT": f"{TOWN}|layername=budgets"}, "choose the sections layer"),
     ],
 )
 def test_bad_input_is_explained_and_the_earlier_plan_kept(qgis, folder, parameters, message):
     plan = folder / "plan.gpkg"
     plan.write_text("earlier")
-    assert message in qgis.refusal("pavemr:plan", INPUT=TOWN, OUTPUT=plan, **parameters)
+    assert message in qgis.refusal("pavemr:plan", **{"INPUT": TOWN, "OUTPUT": plan} | parameters)
     assert (names_in(folder), plan.read_text()) == (["plan.gpkg"], "earlier")
 
 

@@ -1,10 +1,13 @@
 """Every algorithm of the toolbox, alone and in a model."""
 
 import re
+from importlib import import_module
 
 import pytest
 
 from pavemr_gis.inputs.schema import TABLES
+from pavemr_gis.inputs.settings import SETTINGS
+from pavemr_gis.inputs.sources.roles import ROLES
 from tests.running import ROOT, TEN_SECTIONS, TOWN, query
 
 pytestmark = pytest.mark.qgis
@@ -24,6 +27,15 @@ def test_every_algorithm_and_parameter_has_help_and_is_in_the_manual(toolbox):
         assert len(parts["help"]) > 100
         assert all(parts["parameters"].values())
         assert {algorithm, *parts["parameters"], *parts["outputs"]} - documented == set()
+
+
+def test_every_flag_role_and_setting_is_one_that_the_engine_has(toolbox):
+    keys = {"--field": ROLES, "--set": SETTINGS, "--table": TABLES}
+    for algorithm in toolbox.keys() - {"pavemr:setup"}:
+        command = import_module(f"pavemr_gis.cli.commands.{algorithm.partition(':')[2]}").command
+        for flag, key, *_ in (f"{text}=".split("=") for text in toolbox[algorithm]["flags"]):
+            assert any(flag in parameter.opts for parameter in command.params), (algorithm, flag)
+            assert not key or key in keys[flag], (algorithm, flag, key)
 
 
 def test_each_planning_table_has_a_parameter(toolbox):
@@ -88,7 +100,9 @@ def test_a_model_chains_prepare_and_plan_and_the_plan_is_stressed(qgis, folder):
     qgis.run(str(model), roads=TEN_SECTIONS, **{"plan:result": again})
     assert query(again, "SELECT * FROM plan") == query(plan, "SELECT * FROM plan")
 
-    results = qgis.run("pavemr:stress", INPUT=plan, WEAR="2", REPLAN="true", OUTPUT=stress)
+    results = qgis.run(
+        "pavemr:stress", INPUT=plan, WEAR="2", REPLAN="true", GAP=0.05, OUTPUT=stress
+    )
     cost, regret = query(stress, "SELECT expected_cost, regret FROM stress WHERE wear = 2")[0]
     assert results["WORST_COST"] >= cost * (1 - 1e-9)
     assert regret is not None

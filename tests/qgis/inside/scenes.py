@@ -33,6 +33,7 @@ def toolbox():
         algorithm.id(): {
             "help": algorithm.shortHelpString(),
             "parameters": {p.name(): p.help() for p in algorithm.parameterDefinitions()},
+            "flags": [option.flag for option in algorithm.options if option.flag],
             "outputs": [output.name() for output in algorithm.outputDefinitions()],
         }
         for algorithm in provider.algorithms()
@@ -152,6 +153,8 @@ def save_model(path):
     prepare.setChildId("prepare")
     prepare.addParameterSources("INPUT", [Source.fromModelParameter("roads")])
     prepare.addParameterSources("BUDGET", [Source.fromStaticValue("300k,400k")])
+    prepare.addParameterSources("CUT", [Source.fromStaticValue("30%")])
+    prepare.addParameterSources("CUT_PROBABILITY", [Source.fromStaticValue("20%")])
     plan.setChildId("plan")
     plan.addParameterSources("INPUT", [Source.fromChildOutput("prepare", "OUTPUT")])
     result = QgsProcessingModelOutput("result")
