@@ -70,14 +70,18 @@ def _lay_out(sheet: Any, rows: pd.DataFrame) -> None:
 
 
 def _cell(sheet: Any, value: Any, font: Font | None = None) -> Any:
+    """The bare value wherever that will do, which is the quicker to write."""
     if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-        cell.data_type = "s"  # Or text that starts with = would become a formula.
+        text = ILLEGAL_CHARACTERS_RE.sub(" ", value)
+        if not font and not text.startswith(("=", "#")):
+            return text
+        cell = WriteOnlyCell(sheet, text)
+        cell.data_type = "s"  # Or =1+1 would become a formula, and #N/A an error.
         if font:
             cell.font = font
         return cell
-    if isinstance(value, float):
+    if isinstance(value, float) and abs(value) >= 1000:
         cell = WriteOnlyCell(sheet, value)
-        cell.number_format = "#,##0" if abs(value) >= 1000 else "General"
+        cell.number_format = "#,##0"
         return cell
     return value

@@ -45,7 +45,7 @@ def test_what_gives_way_is_what_the_plan_drops(town_plan, town_report):
     dropped = "FROM plan WHERE scenario = 5 AND year = 2027 AND change = 'dropped'"
     [(count,)] = query(town_plan, f"SELECT count(*) {dropped}")
     text = words(town_report.page)
-    assert f"If 2027 is cut by 30% {count} works dropped" in text
+    assert f"If 2027 is cut by 30% {count} dropped" in text
     assert "to $840,000, taken to be 10% likely" in text
 
 

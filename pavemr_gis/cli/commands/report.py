@@ -1,5 +1,6 @@
 """`pavemr report`."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,8 @@ def command(
     """
     if excel and no_excel:
         raise click.UsageError("Give --excel or --no-excel, not both.")
+    # Its notices about its font cache mean nothing here, and would break `--progress json`.
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
     from pavemr_gis.api.reporting import report
 

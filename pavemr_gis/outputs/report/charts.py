@@ -33,7 +33,7 @@ def charts(facts: Facts) -> list[Panel]:
 
 def _condition(facts: Facts) -> Panel:
     words = facts.words
-    name = words.scale.name
+    name = words.measure
     mean = _trend(facts, "mean_condition", f"Average {name}", words.scale.from_condition)
     poor = _trend(facts, "poor_share", "Poor (% of the area)", lambda share: 100 * share)
     text = f"On the {name} scale, {words.direction}. {poor_meaning(facts)}"

@@ -55,7 +55,7 @@ def _condition_card(facts: Facts) -> Card:
     return Card(
         f"Condition by {facts.tree.years[-1]}",
         f"{today} → {end}",
-        f"Average {words.scale.name}; {words.direction}. With no work: {idle}.",
+        f"Average {words.measure}; {words.direction}. With no work: {idle}.",
     )
 
 
@@ -96,8 +96,8 @@ def _cut_card(facts: Facts) -> Card:
     announced = int((facts.plan.choices[:, facts.tree.node_baseline[node]] != NOTHING).sum())
     return Card(
         f"If {year} is cut by {size}",
-        f"{counted(dropped, 'work')} dropped" if dropped else "Nothing dropped",
-        f"{announced - dropped - replaced:,} of {announced:,} go ahead unchanged.",
+        f"{dropped:,} dropped" if dropped else "None dropped",
+        f"Works that go ahead unchanged: {announced - dropped - replaced:,} of {announced:,}.",
     )
 
 
@@ -155,7 +155,8 @@ def _all_years(facts: Facts) -> Panel:
 def poor_meaning(facts: Facts) -> str:
     scale = facts.words.scale
     edge = float(scale.from_condition(float(facts.tables.data.settings["poor_below"])))
-    return f"Poor means {scale.name} {'below' if scale.higher_is_better else 'above'} {edge:.4g}."
+    side = "below" if scale.higher_is_better else "above"
+    return f"Poor means {facts.words.measure} {side} {edge:.4g}."
 
 
 def _if_cut(facts: Facts) -> Panel | None:
@@ -194,7 +195,7 @@ def _leanest_sentence(facts: Facts) -> str:
     more = ", and {} of the area poor against {}".format(*shares) if shares[0] != shares[1] else ""
     return (
         f"In the leanest case ({tree.describe(lean)}), {tree.years[-1]} ends with an average "
-        f"{words.scale.name} of {words.condition(mean[lean])} against {words.condition(mean[0])} "
+        f"{words.measure} of {words.condition(mean[lean])} against {words.condition(mean[0])} "
         f"as announced{more}."
     )
 

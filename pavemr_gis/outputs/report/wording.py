@@ -73,6 +73,12 @@ class Words:
         return f"{float(self.scale.from_condition(mean)):.{self.scale.decimals + 1}f}"
 
     @property
+    def measure(self) -> str:
+        """The scale's name inside a sentence."""
+        name = self.scale.name
+        return name if name[:2].isupper() else name[0].lower() + name[1:]
+
+    @property
     def direction(self) -> str:
         return f"{'higher' if self.scale.higher_is_better else 'lower'} is better"
 

@@ -116,7 +116,7 @@ def _years(facts: Facts) -> pd.DataFrame:
             _money(facts, "Budget"): _amounts(facts, years["budget"]),
             _money(facts, "Spend"): _amounts(facts, years["spend"]),
             "Sections treated": years["sections_treated"],
-            f"Average {facts.words.scale.name}": years["condition"],
+            f"Average {facts.words.measure}": years["condition"],
             "Poor (% of area)": (100 * years["poor_share"]).round(1),
         }
     )

@@ -28,12 +28,20 @@ function timeline(plan, section, scenario, chosenYear) {
       { className: when === chosenYear ? "chosen" : "" },
       element("td", {}, when),
       element("td", {}, ...work),
-      element("td", { className: "figure" }, swatch(plan.legends.condition[plan.grade(reading)]), plan.condition(reading)),
+      element(
+        "td",
+        { className: "figure" },
+        swatch(plan.legends.condition[plan.grade(reading)]),
+        plan.condition(reading),
+      ),
     );
   const years = plan.years.map((year) => {
     const { option, cost, reading } = plan.outcome(scenario, year);
     const { label } = plan.treatment(option[section]);
-    const work = option[section] === NO_WORK ? ["–"] : [label, element("small", {}, plan.price(cost[section]))];
+    const work =
+      option[section] === NO_WORK
+        ? ["–"]
+        : [label, element("small", {}, plan.price(cost[section]))];
     return row(year, work, reading[section]);
   });
   const header = element(

@@ -106,7 +106,12 @@ class Picture {
 
   write(text, x, y, align) {
     const pen = this.pen;
-    Object.assign(pen, { textAlign: align, lineWidth: 3, strokeStyle: "#fff", fillStyle: "#1c2733" });
+    Object.assign(pen, {
+      textAlign: align,
+      lineWidth: 3,
+      strokeStyle: "#fff",
+      fillStyle: "#1c2733",
+    });
     pen.strokeText(text, x, y);
     pen.fillText(text, x, y);
   }
@@ -120,11 +125,18 @@ class Picture {
     const [name, size] = room >= units.long[1] ? units.long : units.short;
     const power = 10 ** Math.floor(Math.log10(room / size));
     const round = [5, 2, 1].map((digit) => digit * power).find((value) => value <= room / size);
-    const [words, pixels] = [`${round.toLocaleString("en-US")} ${name}`, (round * size) / metresPerPixel];
+    const [words, pixels] = [
+      `${round.toLocaleString("en-US")} ${name}`,
+      (round * size) / metresPerPixel,
+    ];
     const y = view.height - 14;
     pen.fillStyle = "#ffffffdd";
     pen.fillRect(6, y - 24, Math.max(pixels, 60) + 16, 32);
-    Object.assign(pen, { strokeStyle: "#1c2733", lineWidth: 1.5, font: "12px system-ui, sans-serif" });
+    Object.assign(pen, {
+      strokeStyle: "#1c2733",
+      lineWidth: 1.5,
+      font: "12px system-ui, sans-serif",
+    });
     pen.stroke(new Path2D(`M14 ${y - 5} v5 h${pixels} v-5`));
     this.write(words, 18, y - 8, "left");
     return { words, pixels };

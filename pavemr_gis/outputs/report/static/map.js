@@ -11,12 +11,25 @@ function theme(plan, { theme: name, scenario, year }) {
   const when = `${year}${plan.scenarioWords(scenario)}`;
   const [title, legend, place] = {
     treatment: [`Treatments in ${when}`, treatment, (s) => outcome.option[s]],
-    condition: [`${plan.scale} at the end of ${when}`, condition, (s) => plan.grade(outcome.reading[s])],
-    start: [`${plan.scale} at the start of ${plan.years[0]}`, condition, (s) => plan.grade(plan.sections.start[s])],
+    condition: [
+      `${plan.scale} at the end of ${when}`,
+      condition,
+      (s) => plan.grade(outcome.reading[s]),
+    ],
+    start: [
+      `${plan.scale} at the start of ${plan.years[0]}`,
+      condition,
+      (s) => plan.grade(plan.sections.start[s]),
+    ],
     change: [`Changes from the announced plan in ${when}`, change, (s) => plan.change(outcome, s)],
-    certainty: ["How certain each section's first work is", certainty, (s) => plan.sections.certainty[s]],
+    certainty: [
+      "How certain each section's first work is",
+      certainty,
+      (s) => plan.sections.certainty[s],
+    ],
   }[name];
-  const symbolOf = (section) => (plan.isPlanned(section) && legend[place(section)]) || plan.legends.skipped;
+  const symbolOf = (section) =>
+    (plan.isPlanned(section) && legend[place(section)]) || plan.legends.skipped;
   return { title, legend: [...legend, plan.legends.skipped], symbolOf };
 }
 
@@ -48,7 +61,13 @@ class RoadMap {
     }
     const shape = this.shapes.rings.includes(1) ? "" : "line";
     const entry = ([symbol, count]) =>
-      element("li", {}, swatch(symbol, shape), element("span", {}, symbol.label), element("b", {}, whole(count)));
+      element(
+        "li",
+        {},
+        swatch(symbol, shape),
+        element("span", {}, symbol.label),
+        element("b", {}, whole(count)),
+      );
     byId("legend").replaceChildren(...[...counts].filter(([, count]) => count).map(entry));
   }
 
@@ -81,7 +100,11 @@ class RoadMap {
   fit([left, top, right, bottom], share = 0.92) {
     const { width, height } = this.view;
     const zoom = share * Math.min(width / (right - left + 1), height / (bottom - top + 1));
-    Object.assign(this.view, { x: (left + right) / 2, y: (top + bottom) / 2, zoom: Math.min(zoom, 4) });
+    Object.assign(this.view, {
+      x: (left + right) / 2,
+      y: (top + bottom) / 2,
+      zoom: Math.min(zoom, 4),
+    });
   }
 
   /** Brings a section to the middle, with its surroundings. */
@@ -131,7 +154,12 @@ class RoadMap {
       this.zoom(2 ** Math.max(-0.5, Math.min(0.5, -event.deltaY / 200)), this.fromMiddle(event));
     });
     on("keydown", (event) => {
-      const step = { ArrowLeft: [80, 0], ArrowRight: [-80, 0], ArrowUp: [0, 80], ArrowDown: [0, -80] }[event.key];
+      const step = {
+        ArrowLeft: [80, 0],
+        ArrowRight: [-80, 0],
+        ArrowUp: [0, 80],
+        ArrowDown: [0, -80],
+      }[event.key];
       if (!step) return;
       event.preventDefault();
       this.pan(...step);

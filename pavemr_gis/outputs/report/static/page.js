@@ -4,7 +4,14 @@ const TYPING_MILLISECONDS = 150;
 const PRINT_SHARPNESS = 2.5;
 
 const plan = new Plan(await readData());
-const choice = { year: plan.years[0], scenario: 1, theme: "treatment", search: "", allYears: false, section: null };
+const choice = {
+  year: plan.years[0],
+  scenario: 1,
+  theme: "treatment",
+  search: "",
+  allYears: false,
+  section: null,
+};
 const hint = [...byId("details").children];
 const roadMap = plan.shapes && new RoadMap(plan, pick);
 const workList = new WorkList(plan, (section) => {
@@ -42,9 +49,13 @@ let typing;
 byId("search").value = "";
 byId("search").oninput = ({ target }) => {
   clearTimeout(typing);
-  typing = setTimeout(() => workList.show(Object.assign(choice, { search: target.value })), TYPING_MILLISECONDS);
+  typing = setTimeout(
+    () => workList.show(Object.assign(choice, { search: target.value })),
+    TYPING_MILLISECONDS,
+  );
 };
-byId("all-years").onchange = ({ target }) => workList.show(Object.assign(choice, { allYears: target.checked }));
+byId("all-years").onchange = ({ target }) =>
+  workList.show(Object.assign(choice, { allYears: target.checked }));
 byId("print").onclick = () => print();
 addEventListener("beforeprint", () => {
   workList.write(MOST_PRINTED, true);

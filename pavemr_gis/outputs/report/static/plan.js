@@ -72,7 +72,14 @@ class Plan {
       reading[section] = stored.reading[row];
       cost[section] = stored.cost[row] / 10 ** (this.moneyDecimals + 2);
     });
-    return { option, reading, cost, firm, budget: stored.budget, announced: base?.option ?? option };
+    return {
+      option,
+      reading,
+      cost,
+      firm,
+      budget: stored.budget,
+      announced: base?.option ?? option,
+    };
   }
 
   change({ option, announced }, section) {
@@ -91,7 +98,10 @@ class Plan {
   reason(section) {
     const [before, after] = this.money;
     const sums = /(would (?:cost|save) )(\d[\d.]*[kMBT]?)(?=[ ,])/g;
-    return this.text("reason", section).replace(sums, (_, verb, sum) => verb + before + sum + after);
+    return this.text("reason", section).replace(
+      sums,
+      (_, verb, sum) => verb + before + sum + after,
+    );
   }
 
   has(column) {

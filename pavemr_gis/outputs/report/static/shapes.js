@@ -33,7 +33,8 @@ class Shapes {
   extent() {
     const boxes = this.boxes.filter(Boolean);
     const sides = [0, 1, 2, 3].map((side) => Float64Array.from(boxes, (box) => box[side]).sort());
-    const without = (strays) => sides.map((sorted, side) => sorted.at(side < 2 ? strays : -1 - strays));
+    const without = (strays) =>
+      sides.map((sorted, side) => sorted.at(side < 2 ? strays : -1 - strays));
     const size = ([left, top, right, bottom]) => Math.max(right - left, bottom - top);
     const [all, most] = [without(0), without(Math.floor(boxes.length / 100))];
     return size(most) < size(all) / 20 ? most : all;
@@ -92,7 +93,12 @@ class Shapes {
         const [dx, dy] = [xy[i + 2] - xy[i], xy[i + 3] - xy[i + 1]];
         const length = Math.hypot(dx, dy);
         if (length > best.length) {
-          best = { x: xy[i] + dx / 2, y: xy[i + 1] + dy / 2, angle: Math.atan(dy / dx) || 0, length };
+          best = {
+            x: xy[i] + dx / 2,
+            y: xy[i + 1] + dy / 2,
+            angle: Math.atan(dy / dx) || 0,
+            length,
+          };
         }
       }
     });

@@ -20,22 +20,44 @@ function workColumns(plan, onPick) {
   const sectionId = (work) => id[work.section];
   return [
     { heading: "Year", key: (work) => work.year },
-    plan.has("name") && { heading: "Street", key: text("name"), cell: (work) => link(work.section, plan.title(work.section)) },
-    { heading: "Section", key: sectionId, cell: !plan.has("name") && ((work) => link(work.section, sectionId(work))) },
+    plan.has("name") && {
+      heading: "Street",
+      key: text("name"),
+      cell: (work) => link(work.section, plan.title(work.section)),
+    },
+    {
+      heading: "Section",
+      key: sectionId,
+      cell: !plan.has("name") && ((work) => link(work.section, sectionId(work))),
+    },
     plan.has("district") && { heading: "District", key: text("district") },
     {
       heading: "Treatment",
       key: (work) => plan.treatment(option(work)).label,
-      cell: (work) => [swatch(plan.treatment(option(work))), element("span", {}, plan.treatment(option(work)).label)],
+      cell: (work) => [
+        swatch(plan.treatment(option(work))),
+        element("span", {}, plan.treatment(option(work)).label),
+      ],
     },
-    { heading: "Length", figure: true, key: (work) => metres[work.section], cell: (work) => plan.length(metres[work.section]) },
+    {
+      heading: "Length",
+      figure: true,
+      key: (work) => metres[work.section],
+      cell: (work) => plan.length(metres[work.section]),
+    },
     {
       heading: `${plan.scale}, start → end of year`,
       figure: true,
       key: (work) => -(Number(plan.condition(before(work))) || plan.grade(before(work))),
-      cell: (work) => `${plan.condition(before(work))} → ${plan.condition(work.outcome.reading[work.section])}`,
+      cell: (work) =>
+        `${plan.condition(before(work))} → ${plan.condition(work.outcome.reading[work.section])}`,
     },
-    { heading: "Cost", figure: true, key: cost, cell: (work) => (work.change === DROPPED ? "" : plan.price(cost(work))) },
+    {
+      heading: "Cost",
+      figure: true,
+      key: cost,
+      cell: (work) => (work.change === DROPPED ? "" : plan.price(cost(work))),
+    },
     plan.scenarios.size > 1 && { heading: "Status", key: (work) => workStatus(plan, work) },
   ].filter(Boolean);
 }
@@ -52,10 +74,19 @@ class WorkList {
     Object.assign(this, { plan, onPick, columns: workColumns(plan, onPick), reversed: false });
     this.table = byId("work-table");
     this.headings = this.columns.map((column) => {
-      const button = element("button", { type: "button", className: "screen", onclick: () => this.sortBy(column) }, column.heading);
+      const button = element(
+        "button",
+        { type: "button", className: "screen", onclick: () => this.sortBy(column) },
+        column.heading,
+      );
       // Chromium leaves a button blank where it repeats the headings on later pages.
       const printed = element("span", { className: "paper" }, column.heading);
-      return element("th", { scope: "col", className: column.figure ? "figure" : "" }, button, printed);
+      return element(
+        "th",
+        { scope: "col", className: column.figure ? "figure" : "" },
+        button,
+        printed,
+      );
     });
     this.table.tHead.append(element("tr", {}, ...this.headings));
     this.sortedBy = this.columns.find((column) => column.heading === "Cost");
@@ -75,12 +106,16 @@ class WorkList {
 
   searchable(section) {
     const { plan } = this;
-    this.texts ??= plan.sections.id.map((id, s) => folded(`${id} ${plan.text("name", s)} ${plan.text("district", s)}`));
+    this.texts ??= plan.sections.id.map((id, s) =>
+      folded(`${id} ${plan.text("name", s)} ${plan.text("district", s)}`),
+    );
     return this.texts[section];
   }
 
   matches(section, treatment = "") {
-    return this.words.every((word) => this.searchable(section).includes(word) || treatment.includes(word));
+    return this.words.every(
+      (word) => this.searchable(section).includes(word) || treatment.includes(word),
+    );
   }
 
   worksOf(year) {
@@ -115,7 +150,12 @@ class WorkList {
     }
     const sign = this.reversed ? -1 : 1;
     this.headings.forEach((heading, i) => {
-      heading.ariaSort = this.columns[i] !== this.sortedBy ? null : this.reversed === Boolean(figure) ? "ascending" : "descending";
+      heading.ariaSort =
+        this.columns[i] !== this.sortedBy
+          ? null
+          : this.reversed === Boolean(figure)
+            ? "ascending"
+            : "descending";
     });
     return works.sort((a, b) => sign * (figure ? b.key - a.key : alphabetical(a.key, b.key)));
   }
@@ -138,16 +178,31 @@ class WorkList {
   write(limit, printing = false) {
     const { works, columns, plan } = this;
     const cell = (work) => (column) =>
-      element("td", { className: column.figure ? "figure" : "" }, ...[(column.cell || column.key)(work)].flat());
-    const row = (work) => element("tr", { className: work.change === DROPPED ? "dropped" : "" }, ...columns.map(cell(work)));
+      element(
+        "td",
+        { className: column.figure ? "figure" : "" },
+        ...[(column.cell || column.key)(work)].flat(),
+      );
+    const row = (work) =>
+      element(
+        "tr",
+        { className: work.change === DROPPED ? "dropped" : "" },
+        ...columns.map(cell(work)),
+      );
     this.table.tBodies[0].replaceChildren(...works.slice(0, limit).map(row));
     this.table.hidden = !works.length;
     const cut = works.length > limit;
     byId("more").hidden = !cut;
     const extent = [
-      cut && `Only the first ${whole(limit)} of ${whole(works.length)} rows are ${printing ? "printed" : "shown"}.`,
-      cut && !printing && (works.length > MOST_PRINTED ? `Printing gives ${whole(MOST_PRINTED)}.` : "Printing gives them all."),
-      this.years.length < plan.years.length && `Other years are not listed${printing ? "" : " until you tick “All years”"}.`,
+      cut &&
+        `Only the first ${whole(limit)} of ${whole(works.length)} rows are ${printing ? "printed" : "shown"}.`,
+      cut &&
+        !printing &&
+        (works.length > MOST_PRINTED
+          ? `Printing gives ${whole(MOST_PRINTED)}.`
+          : "Printing gives them all."),
+      this.years.length < plan.years.length &&
+        `Other years are not listed${printing ? "" : " until you tick “All years”"}.`,
     ];
     byId("works-extent").textContent = extent.filter(Boolean).join(" ");
   }
@@ -156,9 +211,13 @@ class WorkList {
   offerUntreated() {
     const { plan } = this;
     const listed = new Set(this.words.length ? this.works.map((work) => work.section) : []);
-    const others = this.words.length ? [...plan.sections.id.keys()].filter((s) => !listed.has(s) && this.matches(s)) : [];
+    const others = this.words.length
+      ? [...plan.sections.id.keys()].filter((s) => !listed.has(s) && this.matches(s))
+      : [];
     const button = (section) => {
-      const name = [plan.text("name", section), plan.sections.id[section]].filter(Boolean).join(", ");
+      const name = [plan.text("name", section), plan.sections.id[section]]
+        .filter(Boolean)
+        .join(", ");
       return element("button", { type: "button", onclick: () => this.onPick(section) }, name);
     };
     const some = others.length > MOST_UNTREATED ? ` The first ${MOST_UNTREATED} are here.` : "";
