@@ -18,15 +18,17 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingParameterVectorDestination,
     QgsProcessingUtils,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from .. import about
 from ..engine.jobs import run_job
 from ..engine.locate import engine_python
+from ..layers.files import is_file_name
 from ..layers.results import ResultLayer, load_when_done, staged
 from ..run import Run
-from .options import Option
+from .options import Option, Table
 from .wording import in_toolbox_words
 
 GROUPS = {
@@ -54,6 +56,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: Any = None) -> None:
         for option in self.options:
             self.addParameter(option.definition())
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Leave it to the engine whether a file can be read: it reads more than QGIS does."""
+        stand_in = QgsVectorLayer("None", "", "memory")
+        tables = [option.name for option in self.options if isinstance(option, Table)]
+        files = {name: stand_in for name in tables if is_file_name(parameters.get(name))}
+        return super().checkParameterValues({**parameters, **files}, context)
 
     def processAlgorithm(
         self,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 
 from qgis.core import QgsProcessingException, QgsProject, QgsProviderRegistry, QgsVectorLayer
@@ -13,6 +14,10 @@ def file_of(layer: QgsVectorLayer) -> Path | None:
         return None
     path = uri_parts(layer).get("path")
     return Path(path).absolute() if path and Path(path).exists() else None
+
+
+def is_file_name(value: object) -> bool:
+    return isinstance(value, str) and os.path.isfile(value)  # noqa: PTH113 (never raises)
 
 
 def uri_parts(layer: QgsVectorLayer) -> dict[str, str]:

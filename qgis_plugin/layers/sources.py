@@ -24,7 +24,15 @@ from qgis.core import (
 
 from ..run import Run
 from ..threads import on_main_thread, stop_if_cancelled
-from .files import file_of, layers_from, refuse_unsaved_edits, table_uri, tables_in, uri_parts
+from .files import (
+    file_of,
+    is_file_name,
+    layers_from,
+    refuse_unsaved_edits,
+    table_uri,
+    tables_in,
+    uri_parts,
+)
 
 PLAN_VIEWS = ("works", "conditions", "problem_sections")
 
@@ -103,6 +111,10 @@ def _origin(run: Run, name: str, value: Any, *, with_siblings: bool) -> _Origin:
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         value, is_part = value.source, _picks_features(value)
     layer = run.algorithm.parameterAsVectorLayer({name: value}, name, run.context)
+    if layer is None and is_file_name(value) and not is_part:
+        # Such as a CSV in UTF-16, which the engine reads although QGIS cannot.
+        run.inputs.append(Path(value).absolute())
+        return _Origin(Path(value).name, "", False, run.inputs[-1], None, [], True, features)
     if layer is None or features is None:
         raise QgsProcessingException(run.algorithm.invalidSourceError({name: value}, name))
 

@@ -45,7 +45,7 @@ def test_each_planning_table_has_a_parameter(toolbox):
 
 def test_check_counts_and_explains_flags(qgis, folder):
     roads = folder / "roads.csv"
-    roads.write_text("id,pci,length_m\n1,40,100\n2,,100\n")
+    roads.write_text("id,pci,length_m\n1,40,100\n2,,100\n", "utf-16")  # QGIS cannot open it.
     results = qgis.run("pavemr:check", INPUT=roads, BUGDET="1M", OUTPUT=folder / "check.gpkg")
     assert (results["SECTIONS_PLANNED"], results["SECTIONS_SKIPPED"]) == (1, 1)
     assert "has no parameter BUGDET" in results["log"]
