@@ -45,25 +45,50 @@ class Line:
 
 
 class Sweep:
-    """The lines and bounds found so far. Each solve starts from the one before."""
+    """The plans and lines found so far. Each solve starts from the nearest."""
 
     def __init__(self, problem: Problem, runner: Runner, start: Plan | None) -> None:
-        self.problem, self.runner, self.previous = problem, runner, start
+        self.problem, self.runner = problem, runner
         self.lines: list[Line] = []
-        self.bounds: dict[float, float] = {}
+        self.plans: dict[float, Plan] = {}
         self.unchanging: Ints | None = None
         if start is not None:
             self._record(start)
 
     def solve(self, change_cost: float) -> None:
-        if change_cost not in self.bounds:
-            problem = replace(self.problem, change_cost=change_cost)
-            message = f"Planning with a change cost of {short_money(change_cost)}"
-            start, options = self.previous, self.runner.for_sweeps
-            if start and self.unchanging is not None and self.best(change_cost).slope == 0:
-                start = replace(start, outcome=replay(problem, self.unchanging), bound=None)
-            self.previous = self.runner.solve(problem, message, start, options=options)
-            self._record(self.previous)
+        if change_cost in self.plans:
+            return
+        problem = replace(self.problem, change_cost=change_cost)
+        nearest = min(self.plans, key=lambda solved: abs(solved - change_cost), default=None)
+        start = None if nearest is None else self.plans[nearest]
+        if start and self.unchanging is not None and self.best(change_cost).slope == 0:
+            start = replace(start, outcome=replay(problem, self.unchanging), bound=None)
+        message = f"Planning with a change cost of {short_money(change_cost)}"
+        self._record(self.runner.solve(problem, message, start, options=self.runner.for_sweeps))
+
+    def settle(self, values: Sequence[float]) -> None:
+        """Solve the ends, and then only the points that those around them leave too wide a gap."""
+        self.solve(min(values))
+        self.solve(max(values))
+        target = self.runner.for_sweeps.target_gap
+        while wide := [v for v in values if v not in self.plans and not self.gap(v) <= target]:
+            self.solve(max(wide, key=self.gap))
+
+    def bound(self, change_cost: float) -> float:
+        """The optimum is concave and never falls, so it lies above every chord between bounds."""
+        known = sorted((at, p.bound) for at, p in self.plans.items() if p.bound is not None)
+        below = [(at, bound) for at, bound in known if at <= change_cost]
+        chords = [
+            float(np.interp(change_cost, (left, right), (low, max(low, high))))
+            for left, low in below
+            for right, high in known[len(below) :]
+        ]
+        highest = max([bound for _, bound in below] + chords, default=np.nan)
+        return min(highest, self.best(change_cost).at(change_cost))
+
+    def gap(self, change_cost: float) -> float:
+        objective = self.best(change_cost).at(change_cost)
+        return share(objective - self.bound(change_cost), objective)
 
     def add_unchanging_plan(self) -> None:
         """One list of works for every scenario: the best for each year's lowest budget."""
@@ -90,7 +115,7 @@ class Sweep:
 
     def _record(self, plan: Plan) -> None:
         self.lines.append(Line.of(plan.outcome))
-        self.bounds[plan.problem.change_cost] = -np.inf if plan.bound is None else plan.bound
+        self.plans[plan.problem.change_cost] = plan
 
 
 def change_cost_curve(
@@ -102,9 +127,8 @@ def change_cost_curve(
     if values is None:
         _explore(sweep)
     else:
-        for value in sorted(values):
-            sweep.solve(value)
-    table = _table(sweep, sorted(sweep.bounds if values is None else set(values)))
+        sweep.settle(values)
+    table = _table(sweep, sorted(sweep.plans if values is None else set(values)))
     plateau = sweep.plateau()
     reached = plateau is not None and plateau <= table["change_cost"].max()
     plateau = plateau if reached else None
@@ -136,17 +160,14 @@ def _table(sweep: Sweep, values: list[float]) -> pd.DataFrame:
     rows = []
     for value in values:
         line = sweep.best(value)
-        # The optimum never falls, so a bound holds for every higher change cost too.
-        bound = min(line.at(value), max(b for at, b in sweep.bounds.items() if at <= value))
-        bound = bound if np.isfinite(bound) else np.nan
         rows.append(
             {
                 "change_cost": value,
                 "share_of_budget": share(value, sweep.problem.tree.budgets[0].sum()),
                 "objective": line.at(value),
                 "rise": line.at(value) - sweep.best(values[0]).at(values[0]),
-                "bound": bound,
-                "gap": share(line.at(value) - bound, line.at(value)),
+                "bound": sweep.bound(value),
+                "gap": sweep.gap(value),
                 "expected_cost": line.expected_cost,
                 "expected_changes": line.expected_changes,
             }

@@ -148,8 +148,8 @@ def _rival_sentences(plan: Plan, work: _Picks, rival: _Picks, extra: Floats) -> 
         lead = "The best candidate" if own == NOTHING else "The next best choice"
         choice = f"{lead}, {names[option]} in {first + year},"
         if cost < 0:
-            return f"{choice} would save {short_money(-cost)}, but was not fitted into the budgets."
-        return f"{choice} would cost {short_money(cost)} more overall, {prices}."
+            return f"{choice} would save {_money(-cost)}, but was not fitted into the budgets."
+        return f"{choice} would cost {_money(cost)} more overall, {prices}."
 
     columns = (work.option, rival.option, rival.year, extra)
     return [sentence(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
@@ -160,3 +160,7 @@ def _bar_sentences(plan: Plan, rule: Ints, barred: _Picks) -> list[str]:
     patterns = list(_BARS.values())
     rows = zip(rule.tolist(), barred.option.tolist(), barred.year.tolist(), strict=True)
     return ["" if o < 0 else patterns[r].format(names[o], first + t) for r, o, t in rows]
+
+
+def _money(amount: float) -> str:
+    return short_money(round(amount) if amount >= 10 else round(amount, 2))

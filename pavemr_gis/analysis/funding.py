@@ -73,7 +73,9 @@ def budget_curve(
         known = [] if previous is None else [replay(scaled, previous.choices)]
         try:
             message = f"Planning with {short_money(level)} a year"
-            previous = runner.solve(scaled, message, previous, known, runner.for_sweeps)
+            # The last level's prices are a worse guess than the solver's own, so they stay behind.
+            start = Plan(known[0], "given") if known and not known[0].violations else None
+            previous = runner.solve(scaled, message, start, known, runner.for_sweeps)
         except NoPlanError as error:
             rows.append({"budget": level, "status": "impossible" if error.proved else "none found"})
             continue

@@ -38,7 +38,7 @@ class Runner:
         return self.aiming_at(SWEEP_GAP) if self.options.gap is None else self.options
 
     def aiming_at(self, gap: float) -> SolveOptions:
-        return _Aiming(**asdict(self.options) | {"gap": None, "aim": gap})
+        return replace(_Aiming(**asdict(self.options)), gap=None, aim=gap)
 
     def say(self, message: str) -> None:
         self._progress(message, min(0.99, self._done / self._work))

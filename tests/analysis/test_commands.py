@@ -10,7 +10,7 @@ import pytest
 
 import pavemr_gis
 from pavemr_gis.outputs.tables_file import write_tables
-from tests.running import COMMAND, TEN_SECTIONS, TOWN, assert_valid_geopackage, pavemr, query
+from tests.running import COMMAND, TOWN, assert_valid_geopackage, pavemr, query
 
 QUICK = ["--years", "2", "--gap", "0.01"]
 
@@ -33,7 +33,7 @@ def test_compare_prints_one_object_keyed_by_strategy(tmp_path):
 
 def test_sensitivity_shows_its_tables_and_writes_a_workbook(tmp_path):
     path = tmp_path / "study.xlsx"
-    done = pavemr("sensitivity", TEN_SECTIONS, *QUICK, "--change-costs", "0,1k,10M", "-o", path)
+    done = pavemr("sensitivity", TOWN, *QUICK, "--change-costs", "0,1k,10M", "-o", path)
     assert "Cost by scenario" in done.stdout
     sheets = pd.read_excel(path, sheet_name=None)
     assert sheets["change_cost"]["change_cost"].tolist() == [0, 1e3, 1e7]

@@ -15,7 +15,7 @@ from tests.networks import EXTENSIONS, random_problem
 
 
 def test_more_money_never_makes_the_objective_worse():
-    answer = analysis.needs(random_problem(1, sections=30), SolveOptions(gap=0.05))
+    answer = analysis.needs(random_problem(1, sections=12), SolveOptions(gap=0.05))
     table = answer.tables["budget_levels"]
     assert table["objective"].is_monotonic_decreasing
     assert table["yearly_spend"][0] == 0

@@ -42,6 +42,22 @@ def test_the_curve_never_falls_however_rough_the_solves(seed):
     assert (table["bound"] <= table["objective"]).all()
 
 
+def test_a_point_that_is_not_solved_has_a_true_bound_within_the_gap():
+    values, said = np.linspace(0, 9000, 10).tolist(), set()
+    table = analysis.sensitivity(
+        PROBLEM,
+        SolveOptions(gap=0.005),
+        change_costs=values,
+        parts=["change-cost"],
+        progress=lambda message, done: said.add(message),
+    ).tables["change_cost"]
+    assert sum("change cost of" in message for message in said) <= 4
+    assert (table["gap"] <= 0.005).all()
+    for row in table.itertuples():
+        optimum = solve(replace(PROBLEM, change_cost=row.change_cost), EXACT).objective
+        assert row.bound - 1e-6 <= optimum <= row.objective + 1e-6
+
+
 def test_the_scenario_totals_add_up_to_the_objective(study):
     table = study.tables["scenarios"]
     total = PROBLEM.baseline_weight * table["cost"][0] + table["probability"] @ table["total_cost"]
