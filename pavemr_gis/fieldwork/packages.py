@@ -147,8 +147,8 @@ def _joined(shapes: gpd.GeoSeries, package: Ints) -> gpd.GeoSeries:
     parts, owner = parts[drawn], package[work[drawn]]
     joined = np.full(package.max(initial=-1) + 1, None)
     if len(parts) and (shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING).all():
-        joined = shapely.line_merge(shapely.multilinestrings(parts, owner, out=joined))
+        joined = shapely.line_merge(shapely.multilinestrings(parts, indices=owner, out=joined))
     elif len(parts):
-        shapely.geometrycollections(shapely.make_valid(parts), owner, out=joined)
+        shapely.geometrycollections(shapely.make_valid(parts), indices=owner, out=joined)
         joined = np.array([shape and shapely.union_all(shape) for shape in joined])
     return gpd.GeoSeries(joined, crs=shapes.crs)

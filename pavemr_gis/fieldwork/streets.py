@@ -51,7 +51,9 @@ class Streets:
     def touching(self) -> Ints:
         """(pair, 2): each two sections that touch, the lower index first."""
         is_line = shapely.get_dimensions(self.shapes) == 1
-        parts, owner = shapely.get_parts(np.where(is_line, self.shapes, NO_SHAPE), return_index=True)
+        parts, owner = shapely.get_parts(
+            np.where(is_line, self.shapes, NO_SHAPE), return_index=True
+        )
         tips = [shapely.get_point(parts, end) for end in (0, -1)]
         others = np.flatnonzero(~is_line)
         probe, other = self._near(np.concatenate([*tips, self.shapes[others]]))

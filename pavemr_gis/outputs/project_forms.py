@@ -1,20 +1,12 @@
-"""Labels and form layouts, as elements for a `Style`'s `extra`."""
+"""Labels, locked fields and defaults, as elements for a `Style`'s `extra`."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, SubElement
 
 from .legends import Shape
 
 _ALONG_LINE, _LEVEL = "2", "4"  # QGIS' label placements.
 _ABOVE_OR_BELOW, _ON_LINE = "14", "9"
-
-
-class ChildRows(NamedTuple):
-    """In a form, the rows that a project's relation ties to the feature."""
-
-    relation: str
-    label: str
 
 
 def labels(
@@ -25,7 +17,7 @@ def labels(
     colour: str = "#444444",
     prominent: bool = False,
 ) -> Element:
-    """Text with a white halo. Prominent labels are bold and level, and win over the others."""
+    """Text with a white halo. Prominent labels are bold, sit on the line, and win over the others."""
     root = Element("labeling", type="simple")
     settings = SubElement(root, "settings")
     text = {
@@ -42,7 +34,7 @@ def labels(
     style = SubElement(settings, "text-style", text)
     SubElement(style, "text-buffer", halo, bufferSizeUnits="MM", bufferOpacity="1")
     placement = {
-        "placement": _ALONG_LINE if shape == "line" and not prominent else _LEVEL,
+        "placement": _ALONG_LINE if shape == "line" else _LEVEL,
         "placementFlags": _ON_LINE if prominent else _ABOVE_OR_BELOW,
         "priority": "10" if prominent else "3",
         "dist": "0" if prominent else "0.8",
@@ -52,23 +44,6 @@ def labels(
     merged = str(int(not prominent))
     SubElement(settings, "rendering", drawLabels="1", mergeLines=merged, obstacle="0")
     return root
-
-
-def form(parts: Mapping[str, Sequence[str | ChildRows]]) -> list[Element]:
-    """A form of titled boxes. Fields that are not named are left out."""
-    layout, root = Element("editorlayout"), Element("attributeEditorForm")
-    layout.text = "tablayout"
-    for title, members in parts.items():
-        box = SubElement(root, "attributeEditorContainer", name=title, groupBox="1", showLabel="1")
-        box.set("columnCount", "1")
-        for member in members:
-            if isinstance(member, ChildRows):
-                names = {"name": member.relation, "relation": member.relation}
-                names["relationWidgetTypeId"] = "relation_editor"
-                SubElement(box, "attributeEditorRelation", names, label=member.label, showLabel="0")
-            else:
-                SubElement(box, "attributeEditorField", name=member, showLabel="1")
-    return [layout, root]
 
 
 def locked(fields: Iterable[str]) -> Element:

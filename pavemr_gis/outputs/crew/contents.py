@@ -54,7 +54,7 @@ class CrewWork:
 
     def blank_log(self) -> pd.DataFrame:
         """A row for each section. Its id is the same in every export of that year."""
-        kept = ["package_id", "visit", "section_id", "name", "from_street", "to_street", "year"]
+        kept = ["package_id", "year", "visit", "name", "from_street", "to_street", "section_id"]
         geometry = [] if self.streets is None else ["geometry"]
         log = self.works[[*kept, *geometry]].reset_index(drop=True)
         ids = (uuid.uuid5(uuid.NAMESPACE_OID, f"{self.year}/{s}") for s in log["section_id"])
@@ -112,7 +112,7 @@ def _write_logs(folder: Path, work: CrewWork) -> None:
     """Each editable layer has a file of its own, as programs that synchronise them ask."""
     info = {log_format.VERSION_KEY: log_format.VERSION, "pavemr_version": __version__}
     info |= {"year": work.year, "team": work.team, **work.about}
-    looks = {"Work log": work.styles.log(work.year, in_project=False)}
+    looks = {"Work log": work.styles.log(work.year)}
     layers = [
         Layer(LOG_TABLE, work.blank_log(), looks, "What the crew did"),
         Layer(log_format.INFO_TABLE, _keys(info), description="Written by PaveMR; leave as it is"),
@@ -126,8 +126,7 @@ def _write_logs(folder: Path, work: CrewWork) -> None:
 def _project(work: CrewWork, layers: list[Layer]) -> Project:
     styles, shape = work.styles, work.styles.shape
     looks = {layer.name: next(iter(layer.styles.values())) for layer in layers}
-    log_style = styles.log(work.year, in_project=True)
-    log = ProjectLayer("Work log", LOG_FILE, LOG_TABLE, log_style, shape, editable=True)
+    log = ProjectLayer("Work log", LOG_FILE, LOG_TABLE, styles.log(work.year), shape, editable=True)
     photos = ProjectLayer("Photos", PHOTO_FILE, PHOTO_TABLE, styles.photos(), None, editable=True)
     members = [
         ProjectLayer("Packages", WORKS_FILE, "packages", looks["packages"], shape),
@@ -143,5 +142,5 @@ def _project(work: CrewWork, layers: list[Layer]) -> Project:
         [*members, photos],
         None if geometry is None else geometry.crs,
         view_of(geometry) or (None if work.streets is None else view_of(work.streets.geometry)),
-        [Relation(PHOTO_TABLE, log, photos, "entry_id")],
+        [Relation("Photos", log, photos, "entry_id")],
     )

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from pavemr_gis.log_format import DONE, PHOTO_TABLE, SKIPPED, STARTED
+from pavemr_gis.log_format import DONE, SKIPPED, STARTED
 from pavemr_gis.model import Catalogue
 
-from ..legends import Categorised, Category, Filter, Filtered, Shape, Single, Symbol
+from ..legends import Categorised, Category, Filter, Filtered, Shape, Single, Symbol, literal
 from ..palette import NO_WORK, option_symbols
 from ..plan_styles import ALIASES, TITLE
-from ..project_forms import ChildRows, defaults, form, labels, locked
+from ..project_forms import defaults, labels, locked
 from ..qml import Style, Widget, map_tip, value_map
 
 # Pale and wide, to lie under the treatments' lines like a highlighter.
@@ -21,7 +21,6 @@ STATUS = {
 }
 TO_DO = Symbol("#e9e9e9", 2.4)
 NEW_ID = "uuid('WithoutBraces')"
-_PLANNED = ["name", "from_street", "to_street", "visit", "planned_treatment"]
 _NAMES = {
     "package_id": "Package",
     "visit": "Visit",
@@ -79,8 +78,8 @@ class CrewStyles:
         names = labels('"name"', self.shape or "line", size=7.5, colour="#555555")
         return Style(Single(NO_WORK), title=TITLE, extra=[names])
 
-    def log(self, year: int, in_project: bool) -> Style:
-        """The photos are another layer, so only a project's form can show them."""
+    def log(self, year: int) -> Style:
+        """QGIS lays out the form: in 3.22 a designed one with photos crashes a bare script."""
         pairs = zip(self.catalogue.labels[1:], self.catalogue.names[1:], strict=True)
         treatments = {code: code if code == name else f"{code}: {name}" for code, name in pairs}
         statuses = {status: label for status, (label, _) in STATUS.items()}
@@ -94,34 +93,32 @@ class CrewStyles:
             "notes": Widget("TextEdit", {"IsMultiline": True}),
             **dict.fromkeys(["actual_cost", "crew", "section_id", "visit"], Widget("TextEdit")),
         }
-        done = ["status", "whole_package", "work_date", "treatment_done", "actual_cost"]
-        boxes: dict[str, list[str | ChildRows]] = {
-            "Planned": [*_PLANNED, "section_id"],
-            "What was done": [*done, "crew", "notes"],
-        }
-        if in_project:
-            boxes["Photos"] = [ChildRows(PHOTO_TABLE, "Photos")]
+        hidden = ("fid", "entry_id", "package_id", "year", "edited_at")
+        widgets |= dict.fromkeys(hidden, Widget("Hidden"))
         stamp = "format_date(now(), 'yyyy-MM-dd HH:mm:ss')"
         filled = defaults({"entry_id": NEW_ID, "year": str(year)}, {"edited_at": stamp})
-        fixed = locked([*_PLANNED[1:], "entry_id", "package_id", "year", "edited_at"])
+        fixed = locked(["visit", "from_street", "to_street", "planned_treatment"])
         title = """concat("visit" || '. ', coalesce("name", 'Other work'), ' ' || "section_id")"""
-        extra = [*form(boxes), filled, fixed]
-        return Style(_by_status(), self.aliases(), widgets, title, extra=extra)
+        return Style(_by_status(), self.aliases(), widgets, title, extra=[filled, fixed])
 
     def photos(self) -> Style:
         picture = {"RelativeStorage": 1, "DocumentViewer": 1, "FileWidget": True}
         picture |= {"FileWidgetButton": True, "DocumentViewerWidth": 320}
         widgets = {"photo": Widget("ExternalResource", picture), "caption": Widget("TextEdit")}
-        extra = [*form({"Photo": ["photo", "caption"]}), defaults({"photo_id": NEW_ID}, {})]
+        widgets |= dict.fromkeys(("fid", "photo_id", "entry_id"), Widget("Hidden"))
+        extra = [defaults({"photo_id": NEW_ID}, {})]
         return Style(None, _NAMES, widgets, 'coalesce("caption", "photo")', extra=extra)
 
 
 def _by_status() -> Filtered:
     """A section with no status of its own shows that of an entry for its whole package."""
-    filters = []
+
+    def shared(test: str) -> str:
+        packages = f'array_agg("package_id", filter:="whole_package" AND "status" {test})'
+        return f'coalesce(array_contains({packages}, "package_id"), false)'
+
+    filters = [Filter(f'"status" IS NULL AND NOT {shared("IS NOT NULL")}', "To do", TO_DO)]
     for status, (label, symbol) in STATUS.items():
-        whole = f"""array_agg("package_id", filter:="whole_package" AND "status" = '{status}')"""
-        shared = f'array_contains({whole}, "package_id")'
-        test = f"""if("status" IS NULL, {shared}, "status" = '{status}')"""
-        filters.append(Filter(test, label, symbol))
-    return Filtered([Filter("ELSE", "To do", TO_DO), *filters])
+        test = f"= {literal(status)}"
+        filters.append(Filter(f'coalesce("status" {test}, {shared(test)})', label, symbol))
+    return Filtered(filters)
