@@ -24,6 +24,7 @@ from .result import PlanResult
 from .stored_plan import _read_only, read_plan
 
 ANALYSES = ("compare", "needs", "stress", "sensitivity")
+_EXPLAINED = ("certainty", "reason")
 
 
 @dataclass(frozen=True)
@@ -94,14 +95,14 @@ def _stored_facts(path: FilePath) -> Facts:
     problem = result.plan.problem
     with closing(sqlite3.connect(_read_only(result.input_files[0]), uri=True)) as database:
         sums = dict(database.execute("SELECT part, value FROM plan_fingerprint"))
-        if edited_parts(problem, sums):
-            return Facts(result.tables, edited=True)
-        try:
-            stored = pd.read_sql("SELECT section_id, certainty, reason FROM sections", database)
-            reasons = stored.set_index("section_id").loc[list(problem.section_ids)]
-        except (pd.errors.DatabaseError, KeyError):
-            return Facts(result.tables)
-    return Facts(replace(result.tables, explain=lambda _: reasons.reset_index(drop=True)))
+        # A user may have deleted either column in QGIS.
+        present = {column[1] for column in database.execute("PRAGMA table_info(sections)")}
+        columns = ", ".join(name for name in ("section_id", *_EXPLAINED) if name in present)
+        stored = pd.read_sql(f"SELECT {columns} FROM sections", database, index_col="section_id")
+    stored = stored[~stored.index.duplicated()]
+    reasons = stored.reindex(index=problem.section_ids, columns=_EXPLAINED)
+    tables = replace(result.tables, explain=lambda _: reasons.reset_index(drop=True))
+    return Facts(tables, edited=bool(edited_parts(problem, sums)))
 
 
 def _answers(

@@ -99,6 +99,13 @@ def test_an_edited_plan_says_so_and_claims_no_gap(town_plan, tmp_path):
     assert "It is proved" not in text
 
 
+def test_a_plan_whose_reasons_were_deleted_is_still_reported(town_plan, tmp_path):
+    trimmed = shutil.copy(town_plan, tmp_path / "trimmed.gpkg")
+    with closing(sqlite3.connect(trimmed)) as database, database:
+        database.execute("ALTER TABLE sections DROP COLUMN reason")
+    assert "It is proved" in reported(trimmed, tmp_path)
+
+
 def test_currency_units_and_scale_follow_the_settings(tmp_path):
     roads = streets().drop(columns="pci").assign(iri=[260, 220, 180, 140, 100, 80])
     settings = {"currency": "CAD", "units": "us"}
@@ -107,6 +114,7 @@ def test_currency_units_and_scale_follow_the_settings(tmp_path):
     for expected in ("400,000 CAD", "3.7 mi in all", "per yd²", "IRI (in/mi); lower is better"):
         assert expected in text
     assert "Poor means IRI (in/mi) above 170." in text
+    assert "not converted to CAD" in text
     assert "$" not in text
     assert "The plan allows for no cut." in text
 

@@ -14,7 +14,8 @@ from .drawing import FULL, INK, NO_WORK, PLAN, legend, money_axis, new_chart, sv
 from .facts import Facts
 from .wording import percent
 
-MOST_SCENARIOS = 16
+MOST_SCENARIOS = 12
+LONGEST_LABEL = 72
 MOST_TREATMENTS = 12
 PARTS = {
     "agency_cost": ("Road works", "#0072b2"),
@@ -164,7 +165,8 @@ def _yearly_chart(facts: Facts, yearly: dict[str, Floats]) -> Markup:
 def _scenarios(facts: Facts) -> Panel:
     """Table 12. As there, a scenario's total has its change cost in it."""
     tree, words, outcome = facts.tree, facts.words, facts.plan.outcome
-    shown = sorted(facts.scenarios_by_interest[:MOST_SCENARIOS])
+    others = facts.scenarios_by_interest[1:MOST_SCENARIOS]
+    shown = [0, *sorted(others, key=lambda s: (-tree.budgets[s].sum(), s))]
     total = outcome.scenario_cost + outcome.scenario_change_cost
     cuts, extra = tree.budgets[0] - tree.budgets, total - total[0]
     cut_today, final = cuts @ facts.problem.discount, facts.by_year("mean_condition")[:, -1]
@@ -195,12 +197,18 @@ def _scenarios(facts: Facts) -> Panel:
             f"users together {words.money(extra[lean])} worse off."
         )
     chart = _scenario_chart(facts, shown[1:], extra)
-    return Panel("What a cut costs", [text], [chart], Table(header, rows, note=note))
+    title = "What a cut costs" if (cuts > 0).any() else "Cost by budget scenario"
+    return Panel(title, [text], [chart], Table(header, rows, note=note))
+
+
+def _shortened(scenario: str) -> str:
+    """A long run of cuts by its first and last. The table beneath has it in full."""
+    first, *rest = scenario.split(", ")
+    return scenario if len(scenario) <= LONGEST_LABEL else ", ".join([first, "…", *rest[-2:]])
 
 
 def _scenario_chart(facts: Facts, shown: list[int], extra: Floats) -> Markup:
-    names = [facts.tree.describe(s) for s in shown]
-    names = [name if len(name) <= 72 else f"{name[:48]} … {name[-20:]}" for name in names]
+    names = [_shortened(facts.tree.describe(s)) for s in shown]
     return drawing.money_bars(
         names, extra[shown], facts.words, "Extra cost", "The extra cost of each budget scenario"
     )

@@ -109,6 +109,8 @@ def _cautions(facts: Facts) -> Iterator[str]:
         )
     if any(note.startswith("Built-in prices") for note in facts.tables.data.network.notes):
         yield "Some or all costs rest on rough built-in prices, not on the agency's own."
+    if (facts.tables.data.network.problems["kind"] == "currency").any():
+        yield f"Some sums are US dollar defaults, not converted to {facts.words.currency}."
     if skipped := len(facts.tables.sections) - facts.problem.n_sections:
         yield (
             f"The plan and its figures leave out {skipped:,} of "

@@ -47,7 +47,7 @@ def page_data(facts: Facts) -> dict[str, Any]:
         "money": words.around_money,
         "moneyDecimals": facts.money_decimals,
         "units": {"short": words.units.short, "long": words.units.long},
-        "scale": words.scale.name,
+        "scale": "Condition" if words.scale.key in ("grade", "index") else words.scale.name,
     }
 
 

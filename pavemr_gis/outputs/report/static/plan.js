@@ -140,6 +140,6 @@ class Plan {
 
   /** The scenario in words, to follow a year; nothing where there is only one. */
   scenarioWords(scenario) {
-    return this.scenarios.size > 1 ? ` · ${this.scenarios.get(scenario).name}` : "";
+    return this.scenarios.size > 1 ? ` (${this.scenarios.get(scenario).name})` : "";
   }
 }
