@@ -2,70 +2,62 @@
 
 import itertools
 import math
+from functools import cache
 
 import numpy as np
 
-from pavemr_gis.model import bars, replay, start, step
-from pavemr_gis.model.replay import allowance, measure
+from pavemr_gis.model import TOLERANCE, bars, replay, start, step
+from pavemr_gis.model.replay import allowance
 
 
 def best_outcome(problem):
     """The replayed optimum, or None where no plan keeps the rules."""
-    tree = problem.tree
-    moves = {}
+    tree, joint_moves = problem.tree, _joint_moves(problem)
+    weights = tree.through_nodes(problem.scenario_weights)
 
-    def joint_moves(node, path, state):
-        """Every set of options open to all sections at once, with the year that it leads to."""
-        if (node, path) not in moves:
-            open_options = [np.flatnonzero(row == 0) for row in bars(problem, state)]
-            years = (
-                (options, step(problem, state, np.array(options)))
-                for options in itertools.product(*open_options)
-            )
-            moves[node, path] = [(o, y) for o, y in years if _keeps_limits(problem, node, y)]
-        return moves[node, path]
-
-    def baselines(t, path, state):
-        if t == tree.n_years:
+    def baselines(path):
+        """Every baseline; with one scenario the last year is left for `below` to choose."""
+        if len(path) == tree.n_years - (tree.n_scenarios == 1):
             yield path
             return
-        for options, year in joint_moves(tree.node[0, t], path, state):
-            yield from baselines(t + 1, (*path, options), year.state)
+        for options in joint_moves(tree.node[0, len(path)], path)[0].tolist():
+            yield from baselines((*path, tuple(options)))
 
-    def below(above, path, state, announced):
-        """Each (cost, costs by node, choices by node) that may be best for the nodes below."""
-        found = [(0.0, np.zeros(tree.n_nodes), {})]
+    def below(above, path, announced):
+        """Each (value, costs by node, choices by node) that may be best for the nodes below."""
+        found, t = [(0.0, np.zeros(tree.n_nodes), {})], len(path)
         for node in np.flatnonzero(tree.node_parent == above):
-            t, here = tree.node_year[node], []
-            for options, year in joint_moves(node, path, state):
-                if tree.node_baseline[node] == node and options != announced[t]:
-                    continue
-                own = np.zeros(tree.n_nodes)
-                own[node] = problem.discount[t] * year.total.sum()
-                changes = problem.catalogue.changes[options, announced[t]].sum()
-                change = tree.node_probability[node] * problem.discount[t] * changes
-                value = weights[node] * own[node] + problem.change_cost * change
-                for v, costs, rest in below(node, (*path, options), year.state, announced):
-                    here.append((value + v, own + costs, {node: options} | rest))
-            found = keep([(a + b, c + d, x | y) for a, c, x in found for b, d, y in here])
+            table, totals = joint_moves(node, path)
+            stated = announced[t] if t < len(announced) else table
+            changes = problem.catalogue.changes[table, stated].sum(axis=1)
+            charged = problem.change_cost * tree.node_probability[node] * changes
+            values = problem.discount[t] * (weights[node] * totals + charged)
+            tried = np.flatnonzero((changes == 0) | (tree.node_baseline[node] != node))
+            if t == tree.n_years - 1:
+                # Dearer and no less changed than another is no better, whatever the risk.
+                tried = tried[np.argsort(values[tried])]
+                tried = tried[totals[tried] <= np.minimum.accumulate(totals[tried])]
+            here = []
+            for i in tried:
+                options, own = tuple(table[i].tolist()), np.zeros(tree.n_nodes)
+                own[node] = problem.discount[t] * totals[i]
+                for value, costs, rest in below(node, (*path, options), announced):
+                    here.append((values[i] + value, own + costs, {node: options} | rest))
+            found = keep([(a + b, c + d, x | y) for a, c, x in found for b, d, y in keep(here)])
         return found
 
     def keep(candidates):
         """The cheapest; under risk, all that no other beats in every scenario as well."""
-        kept = []
-        for candidate in sorted(candidates, key=lambda c: c[0]):
+        ranked, kept = sorted(candidates, key=lambda c: c[0]), []
+        for candidate in ranked if problem.risk.weight else ranked[:1]:
             costs = candidate[1][tree.node].sum(axis=1)
-            if not any(
-                not problem.risk.weight or (other[1][tree.node].sum(axis=1) <= costs).all()
-                for other in kept
-            ):
+            if not any((other[1][tree.node].sum(axis=1) <= costs).all() for other in kept):
                 kept.append(candidate)
         return kept
 
-    weights, first = tree.through_nodes(problem.scenario_weights), start(problem)
     best, best_value = None, math.inf
-    for announced in baselines(0, (), first):
-        for value, costs, choices in below(-1, (), first, announced):
+    for announced in baselines(()):
+        for value, costs, choices in below(-1, (), announced):
             tail = problem.risk.tail_cost(costs[tree.node].sum(axis=1), tree.probability)
             if value + problem.risk.weight * tail < best_value:
                 best, best_value = choices, value + problem.risk.weight * tail
@@ -77,12 +69,53 @@ def best_outcome(problem):
     return outcome
 
 
-def _keeps_limits(problem, node, year):
-    budget = problem.tree.node_budget[node]
-    for rule in problem.rules:
-        if rule.year == problem.tree.node_year[node]:
-            limit = rule.limit_at(budget)
-            excess = measure(problem, rule, year) - limit
-            if (-excess if rule.at_least else excess) > allowance(limit):
-                return False
-    return year.agency_cost.sum() <= budget + allowance(budget)
+def _joint_moves(problem):
+    """A function from a node and the options so far to every valid choice for all sections."""
+    sections = range(problem.n_sections)
+
+    @cache
+    def year_after(history):
+        """The last year of a history, as if every section had it."""
+        return step(problem, state_after(history[:-1]), np.full(len(sections), history[-1]))
+
+    def state_after(history):
+        return year_after(history).state if history else start(problem)
+
+    @cache
+    def own_moves(n, history):
+        """One section's open options, and for each its total cost, spend and part in each rule."""
+        options = np.flatnonzero(bars(problem, state_after(history))[n] == 0).tolist()
+        years = [year_after((*history, option)) for option in options]
+        figures = [
+            [y.total[n], y.agency_cost[n], *(_part(problem, r, y, n) for r in problem.rules)]
+            for y in years
+        ]
+        return np.array(options, dtype=int), np.reshape(figures, (-1, 2 + len(problem.rules)))
+
+    @cache
+    def joint_moves(node, path):
+        own = [own_moves(n, tuple(options[n] for options in path)) for n in sections]
+        picks = list(itertools.product(*(range(len(options)) for options, _ in own)))
+        picks = np.array(picks, dtype=int).reshape(-1, len(sections))
+        table = np.column_stack([own[n][0][picks[:, n]] for n in sections])
+        sums = sum(own[n][1][picks[:, n]] for n in sections)
+        budget = problem.tree.node_budget[node]
+        valid = sums[:, 1] <= budget + allowance(budget)
+        for column, rule in enumerate(problem.rules, start=2):
+            if rule.year == len(path):
+                excess = sums[:, column] - rule.limit_at(budget)
+                valid &= (-excess if rule.at_least else excess) <= allowance(rule.limit_at(budget))
+        return table[valid], sums[valid, 0]
+
+    return joint_moves
+
+
+def _part(problem, rule, year, n):
+    if not rule.sections[n]:
+        return 0.0
+    if rule.measure == "spend":
+        return year.spend[n, slice(None) if rule.treatments is None else rule.treatments].sum()
+    share = problem.area[n] / problem.area[rule.sections].sum()
+    overall = problem.overall(year.state.condition[n])
+    poor = overall < rule.poor_below - TOLERANCE
+    return share * (overall if rule.measure == "mean_condition" else poor)

@@ -31,8 +31,8 @@ def solve(
     return solve_by_prices(problem, options, progress, start)
 
 
-def extra_costs(plan: Plan) -> Floats:
+def extra_costs(plan: Plan, progress: Progress = silent) -> Floats:
     """See `alternatives.extra_costs`."""
     from . import alternatives
 
-    return alternatives.extra_costs(plan)
+    return alternatives.extra_costs(plan, progress)

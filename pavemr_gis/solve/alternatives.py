@@ -3,54 +3,56 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from numba.core.event import install_listener
 
-from pavemr_gis.model import Floats, Ints, Plan, bars, silent, start, step
+from pavemr_gis.model import Floats, Ints, Plan, Progress, bars, start, step
 
-from .decomposition import cores, solve_by_prices, stored_prices
+from .decomposition import cores, stored_prices
 from .kernels.beam import new_beam
 from .kernels.packing import CHOICE
 from .kernels.shortlists import weigh_alternatives
-from .options import SolveOptions
 from .pricing import Pricer
-from .rows import build_rows
+from .rows import Rows, build_rows
 from .surrogate import scenario_weights
 from .watch import Watch
 
 WIDTH = 4
 
 
-def extra_costs(plan: Plan) -> Floats:
+def extra_costs(plan: Plan, progress: Progress) -> Floats:
     """(section, year, option): an estimate of the extra expected cost of that option instead.
 
     The section follows the baseline until that year, takes the option in every scenario, and plans
     its later years afresh, paying the rows' prices. The option chosen gets 0, and one that is
     barred or leads to a dead end NaN. A negative figure means that it did not fit what was left of
-    a budget. A plan that came with no prices is priced first.
+    a budget. Without prices, nothing is known of the others: all are NaN.
     """
-    problem, rows = plan.problem, build_rows(plan.problem)
+    baseline = np.ascontiguousarray(plan.choices[:, plan.problem.tree.node[0]], dtype=CHOICE)
+    costs, rows = _open_options(plan, baseline), build_rows(plan.problem)
     prices = stored_prices(plan, len(rows.limit))
     if prices is None:
-        priced = solve_by_prices(problem, SolveOptions(gap=1.0), silent, plan)
-        prices = stored_prices(priced, len(rows.limit))
-    assert prices is not None
-    baseline = np.ascontiguousarray(plan.choices[:, problem.tree.node[0]], dtype=CHOICE)
-    costs = _open_options(plan, baseline)
-    with ThreadPoolExecutor(cores()) as executor:
-        pricer = Pricer(rows, executor, Watch(None, silent))
+        costs[:] = np.nan
+    else:
+        _weigh(rows, prices, baseline, costs, Watch(None, progress))
+    costs[np.isinf(costs)] = np.nan
+    chosen = baseline[:, :, None].astype(int)
+    costs -= np.take_along_axis(costs, chosen, axis=2)
+    np.put_along_axis(costs, chosen, 0.0, axis=2)
+    return costs
+
+
+def _weigh(rows: Rows, prices: Floats, baseline: Ints, costs: Floats, watch: Watch) -> None:
+    with install_listener("numba:compile", watch), ThreadPoolExecutor(cores()) as executor:
+        pricer = Pricer(rows, executor, watch)
         paid = np.add.reduceat(rows.section_prices(prices), pricer.tree.year_start[:-1], axis=2)
-        paid = np.ascontiguousarray(paid.transpose(0, 2, 1)) / scenario_weights(problem).sum()
-        uncapped = np.full(problem.tree.n_years, np.inf)
+        paid = np.ascontiguousarray(paid.transpose(0, 2, 1)) / scenario_weights(rows.problem).sum()
+        uncapped = np.full(baseline.shape[1], np.inf)
 
         def run(part: Ints) -> None:
             batch, beam = pricer.batch(part, baseline[part]), new_beam(pricer.roads, WIDTH)
             weigh_alternatives(pricer.roads, paid, uncapped, batch, beam, costs)
 
         pricer.each(run, np.array_split(np.arange(len(costs)), 1 + len(costs) // 500))
-    costs[np.isinf(costs)] = np.nan
-    chosen = baseline[:, :, None].astype(int)
-    costs -= np.take_along_axis(costs, chosen, axis=2)
-    np.put_along_axis(costs, chosen, 0.0, axis=2)
-    return costs
 
 
 def _open_options(plan: Plan, baseline: Ints) -> Floats:

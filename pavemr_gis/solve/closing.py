@@ -48,8 +48,8 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
             branching.explore(int(min(8, 2e6 / work) * effort), target)
         if best.bound == math.inf:
             raise NoPlanError(
-                "No plan keeps every rule. Each could be kept if work could be split, but no choice "
-                "of whole sections fits them all. Loosen a spending limit or a target a little.",
+                "No plan keeps every rule. Each could be kept if work could be split, but no "
+                "choice of whole sections fits them all. Ease a spending limit or a target.",
                 proved=True,
             )
         gap = best.gap if exact else best.gap_to(search.value)

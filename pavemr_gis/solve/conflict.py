@@ -34,7 +34,7 @@ def check_conflict(pricer: Pricer, prices: Floats | None, scenario: int | None =
     if not pricer.exact and tree.n_scenarios > 1:
         poorest = int(tree.budgets.sum(axis=1).argmin())
         path = averaged(pricer, np.eye(tree.n_scenarios)[poorest])
-        folded = None if prices is None else np.bincount(rows.series, prices[: rows.n_hard])
+        folded = None if prices is None else rows.fold(prices)
         check_conflict(path, folded, poorest)
         return
     _check_floors(pricer)
@@ -52,7 +52,7 @@ def check_conflict(pricer: Pricer, prices: Floats | None, scenario: int | None =
 
 
 def _least(pricer: Pricer, prices: Floats, *, capped: bool = True) -> Floats:
-    """(section,): a lower bound on its priced use of the rows; infinite if it has no policy."""
+    """(section,): a lower bound on its priced use of the rows; infinite with no policy."""
     everyone = np.arange(pricer.rows.problem.n_sections)
     if pricer.exact:
         columns = pricer.price(Groups.singles(everyone), prices, with_costs=False, capped=capped)
@@ -70,9 +70,8 @@ def _excess(pricer: Pricer, prices: Floats, *, capped: bool = True) -> float:
     rows, prices = pricer.rows, prices.copy()
     prices[rows.n_hard :] = 0.0
     excess = _least(pricer, prices, capped=capped).sum() - (prices * rows.limit).sum()
-    noise = (
-        prices[: rows.n_hard] * (rows.allowance + 1e-11 * np.abs(rows.limit[: rows.n_hard]))
-    ).sum()
+    hard = slice(rows.n_hard)
+    noise = (prices[hard] * (rows.allowance + 1e-11 * np.abs(rows.limit[hard]))).sum()
     return float(excess) if excess > noise else 0.0
 
 
@@ -96,7 +95,7 @@ def _unaffordable(pricer: Pricer) -> str:
     stuck = np.flatnonzero(np.isinf(_least(pricer, np.zeros(len(pricer.rows.limit)))))
     return (
         f"{_sections(problem, stuck)} needs work for {_forced_work(problem)} that alone costs more "
-        f"than the year's budget, which can be as low as {short_money(problem.tree.budgets.min())}. "
+        f"than the year's budget, which can fall to {short_money(problem.tree.budgets.min())}. "
         "Raise the budget, split the section, or ease the rule."
     )
 
@@ -169,23 +168,26 @@ def _fewest_rows(pricer: Pricer, prices: Floats) -> Floats:
 
 def _clash(rows: Rows, prices: Floats, excess: float, scenario: int | None) -> str:
     involved = sorted(
-        np.flatnonzero(prices),
+        np.flatnonzero(prices).tolist(),
         key=lambda row: (rows.rule[row] is None, -prices[row] * abs(rows.limit[row])),
     )
     lead, others = involved[0], sorted(involved[1:])
     reachable = rows.limit[lead] + excess / prices[lead]
     asked, possible = _amounts(rows, lead, rows.limit[lead], reachable)
-    text = f"The rules cannot all hold: {_subject(rows, lead, scenario)} must be {_side(rows, lead)} {asked}"
+    text = f"{_subject(rows, lead, scenario)} must be {_side(rows, lead)} {asked}"
     if np.isfinite(reachable) and rows.sign[lead] * reachable >= 0:
         text += f", but cannot be {'more' if rows.sign[lead] < 0 else 'less'} than {possible}"
-    if others:
-        named = [
-            f"{_subject(rows, row, scenario)} is {_side(rows, row)} {_amounts(rows, row, rows.limit[row], 0.0)[0]}"
-            for row in others[:MOST_NAMED]
-        ]
-        more = f"; and {len(others) - MOST_NAMED} more limits hold" if others[MOST_NAMED:] else ""
-        text += f"{' while' if 'cannot be' in text else ', while'} {'; '.join(named)}{more}"
-    return f"{text}. Ease one of these, or raise the budget."
+    named = [_statement(rows, row, scenario) for row in others[:MOST_NAMED]]
+    if others[MOST_NAMED:]:
+        named.append(f"and {len(others) - MOST_NAMED} more limits hold")
+    given = "; ".join(named) or "each section's work is allowed and fits the year's budget"
+    return f"The rules cannot all hold: {text} while {given}. Ease a rule, or raise the budget."
+
+
+def _statement(rows: Rows, row: int, scenario: int | None) -> str:
+    amount = _amounts(rows, row, rows.limit[row], -1.0)[0]
+    side = f"{_side(rows, row)} " if rows.rule[row] else ""
+    return f"{_subject(rows, row, scenario)} is {side}{amount}"
 
 
 def _side(rows: Rows, row: int) -> str:

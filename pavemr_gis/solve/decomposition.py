@@ -1,4 +1,4 @@
-"""Prices on the budgets, each section planned alone, and a bound that proves how good the plan is."""
+"""Prices on the budgets, each section planned alone, and a bound on how good a plan can be."""
 
 import math
 import os
@@ -18,12 +18,11 @@ from .long_horizon import plan_long_horizon
 from .options import SolveOptions
 from .pricing import Groups, Pricer
 from .ranking import simple_plan
-from .rounding import round_mix, tend_ignored_scenarios
+from .rounding import round_mix, rounded_if_stopped, tend_ignored_scenarios
 from .rows import build_rows
 from .watch import Stopped, Watch
 
 MOST_ROUNDS = 300
-GRACE_SECONDS = 3.0
 # Histories are listed in full where one section's surely fit in memory, and all are few enough.
 MOST_HISTORIES, MOST_VALUES, MOST_WORK = 3.5e6, 4e7, 6e8
 
@@ -87,13 +86,9 @@ def _plan_exactly(
     search = begin_search(pricer, np.arange(len(pricer.rows.zone)), prices)
     # Where rounds are cheap, settle the prices far better than the gap needs: they are reported.
     tolerance = 1e-7 if work < 1e5 else max(1e-7, min(options.target_gap, 1e-3) / 4)
-    try:
+    with rounded_if_stopped(search, best):
         _settle_prices(best, search, tolerance)
         round_mix(search, best, options.target_gap)
-    except Stopped:
-        pricer.watch.allow(GRACE_SECONDS)
-        round_mix(search, best, math.inf)
-        raise
     if best.choices is None:
         check_conflict(pricer, search.prices)
     close_gap(best, search, options, work)
@@ -106,7 +101,7 @@ def _settle_prices(best: Incumbent, search: DualSearch, tolerance: float) -> Non
         best.report("Pricing the budgets", 0.7 * (number + 1) / (number + 6))
         if search.runaway and number % 3 == 0:
             check_conflict(best.pricer, search.prices)
-        if not search.advance(tolerance):
+        if best.pricer.watch.past(0.8) or not search.advance(tolerance):
             break
     best.prices = search.prices
     best.raise_bound(search.value)
@@ -131,7 +126,7 @@ def _audited(best: Incumbent, options: SolveOptions) -> Plan:
     if math.isfinite(best.bound):
         # Rounding error may put the bound a hair above the objective; more is for the audit.
         hair = best.bound - outcome.objective <= 1e-9 * abs(outcome.objective)
-        bound = min(best.bound, outcome.objective) if hair else best.bound
+        bound = float(min(best.bound, outcome.objective) if hair else best.bound)
     reached = bound is not None and outcome.objective - bound <= max(
         options.target_gap, 1e-9
     ) * abs(outcome.objective)
@@ -140,7 +135,9 @@ def _audited(best: Incumbent, options: SolveOptions) -> Plan:
         method="decomposition",
         bound=bound,
         target_gap=options.target_gap,
-        stop_reason="gap" if reached else watch.reason or "effort",
+        stop_reason="gap"
+        if reached
+        else watch.reason or ("time_limit" if watch.hurried else "effort"),
         seconds=seconds,
         budget_prices=None if best.prices is None else best.prices[:nodes],
         rule_prices=None if best.prices is None else best.prices[nodes:],

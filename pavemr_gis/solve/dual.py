@@ -119,7 +119,7 @@ def begin_search(pricer: Pricer, sections: Ints, prices: Floats | None = None) -
         by_size = sections[np.lexsort((size, rows.zone[sections]))]
         trial = begin_search(pricer, np.sort(by_size[SAMPLE_SHARE // 2 :: SAMPLE_SHARE]))
         for _ in range(60):
-            if trial.runaway or not trial.advance(1e-4):
+            if trial.runaway or pricer.watch.past(0.3) or not trial.advance(1e-4):
                 break
         if not trial.runaway:
             return DualSearch(pricer, rows, sections, trial.prices, 0.1)

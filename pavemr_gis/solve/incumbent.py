@@ -46,7 +46,7 @@ class Incumbent:
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
-    def report(self, doing: str, done: float) -> None:
+    def report(self, doing: str, done: float | None) -> None:
         known = math.isfinite(self.gap)
         message = f"{doing}: within {self.gap:.3%} of the best" if known else doing
         self.pricer.watch.progress(message, done)

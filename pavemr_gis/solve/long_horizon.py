@@ -12,15 +12,15 @@ from .conflict import check_conflict
 from .dual import DualSearch
 from .incumbent import Incumbent
 from .options import SolveOptions
-from .pricing import Groups, Pricer
+from .pricing import Groups
 from .relaxed import raise_bounds
-from .rounding import round_mix
+from .rounding import round_mix, rounded_if_stopped
 from .shortlisting import Shortlister
 from .surrogate import averaged, scenario_weights
 
-FIRST_WIDTH, LAST_WIDTH = 32, 32_768
-# Boxes summed over sections and years, for one pass of the bound.
-DEFAULT_WORK, ASKED_WORK = 2e8, 2e9
+FIRST_WIDTH = 96
+# The most boxes for one section in a year, and summed over the sections and years of one pass.
+DEFAULT_BOXES, ASKED_BOXES = (4096, 1.6e8), (65_536, 1e9)
 
 
 def plan_long_horizon(best: Incumbent, options: SolveOptions, prices: Floats | None) -> None:
@@ -32,67 +32,80 @@ def plan_long_horizon(best: Incumbent, options: SolveOptions, prices: Floats | N
     weight = scenario_weights(rows.problem).sum()
     first = path.rows.first_prices()
     if prices is not None:
-        first = np.bincount(rows.series, prices[: rows.n_hard]) / weight
+        first = rows.fold(prices) / weight
     lister.renew(path, first, None)
-    search = _settle(best, lister, path, first, tolerance, 14)
+    everyone = np.arange(rows.problem.n_sections)
+    search = DualSearch(path, path.rows, everyone, first, 0.3)
+    _settle(best, lister, search, tolerance, 14, 0.3)
     bound = LongBound(best, search, weight)
-    if rows.problem.tree.n_nodes > rows.problem.tree.n_years or rows.problem.risk.weight:
-        spread = rows.first_prices()
-        spread[: rows.n_hard] = search.prices[rows.series] * rows.weight[: rows.n_hard]
-        search = _settle(best, lister, pricer, spread, tolerance, 4)
-    elif weight != 1.0:
-        search = _settle(best, lister, pricer, weight * search.prices, tolerance, 1)
-    best.prices = search.prices
-    round_mix(search, best, options.target_gap)
-    bound.refine(FIRST_WIDTH)
+    spread = rows.first_prices()
+    spread[: rows.n_hard] = search.prices[rows.series] * rows.weight[: rows.n_hard]
+    search = DualSearch(pricer, rows, everyone, spread, 0.1)
+    with rounded_if_stopped(search, best):
+        best.prices = search.prices
+        bound.refine(FIRST_WIDTH)
+        _settle(best, lister, search, tolerance, 4 if len(spread) > len(first) else 0, 0.6)
+        best.prices = search.prices
+        round_mix(search, best, options.target_gap)
+    if best.choices is None:
+        check_conflict(pricer, search.prices)
     close_gap(best, search, options, np.inf)
-    width, most = FIRST_WIDTH, DEFAULT_WORK if options.gap is None else ASKED_WORK
+    _tighten(best, bound, options)
+
+
+def _tighten(best: Incumbent, bound: "LongBound", options: SolveOptions) -> None:
+    """Use more and more boxes, while they can still close a fair part of the gap."""
+    widest, most = DEFAULT_BOXES if options.gap is None else ASKED_BOXES
     enough = CLOSE_ENOUGH if options.gap is None else options.gap
-    while best.gap > enough and width < LAST_WIDTH:
-        # What more boxes cannot close is not worth waiting for.
-        if options.gap is None and best.gap - best.gap_to(bound.ceiling) < max(
-            enough, best.gap / 10
-        ):
+    years, width = best.pricer.rows.problem.tree.n_years, FIRST_WIDTH
+    while best.choices is not None and best.gap > enough and len(bound.loose):
+        closable = best.gap - best.gap_to(bound.ceiling)
+        if options.gap is None and closable < max(enough, best.gap / 5):
             return
-        widest = int(most / (max(1, len(bound.loose)) * rows.problem.tree.n_years))
-        if widest < 2 * width and options.time_limit is None:
+        affordable = most / (len(bound.loose) * years) if options.time_limit is None else widest
+        wider = int(min(6 * width, widest, affordable))
+        if wider < 1.5 * width:
             return
-        width = min(4 * width, max(widest, 2 * width))
+        width = wider
         bound.refine(width)
 
 
 def _settle(
     best: Incumbent,
     lister: Shortlister,
-    pricer: Pricer,
-    prices: Floats,
+    search: DualSearch,
     tolerance: float,
     renewals: int,
-) -> DualSearch:
-    """Find prices and renew the shortlists in turn, until renewing gains nothing."""
-    everyone = np.arange(pricer.rows.problem.n_sections)
-    search = DualSearch(pricer, pricer.rows, everyone, prices, 0.3)
+    until: float,
+) -> None:
+    """Find prices and renew the shortlists in turn, until renewing gains nothing.
+
+    `until` is the share of a time limit by which to stop.
+    """
+    pricer = search.pricer
     for renewal in range(renewals):
-        best.report("Searching for good sequences of work", 0.1 + 0.4 * renewal / renewals)
+        best.report("Searching for good sequences of work", until - 0.3 * (1 - renewal / renewals))
         search.run(10 * tolerance, 4)
         if search.runaway:
-            check_conflict(pricer, search.prices) if pricer is best.pricer else _check(best, search)
+            _check_rules(best, search)
+        if pricer.watch.past(until):
+            break
         before, choices = search.value, np.empty_like(search.columns.policy)
         choices[search.groups.sections] = search.columns.policy
         lister.renew(pricer, search.prices, choices)
         search.reprice()
-        if before - search.value < 2 * tolerance * abs(before):
+        if before - search.value < 5 * tolerance * abs(before):
             break
-    search.run(tolerance, 40)
-    return search
+    search.run(tolerance, 10 if pricer.watch.hurried else 40)
 
 
-def _check(best: Incumbent, search: DualSearch) -> None:
-    """Rules that fail at the averaged budgets are likely to fail in the poorest scenario too."""
-    rows = best.pricer.rows
-    spread = np.zeros(len(rows.limit))
-    spread[: rows.n_hard] = search.prices[rows.series] / np.bincount(rows.series)[rows.series]
-    check_conflict(best.pricer, spread)
+def _check_rules(best: Incumbent, search: DualSearch) -> None:
+    rows, prices = best.pricer.rows, search.prices
+    if search.pricer is not best.pricer:
+        # Rules that fail at the averaged budgets are likely to fail in the poorest scenario too.
+        prices = np.zeros(len(rows.limit))
+        prices[: rows.n_hard] = (search.prices / np.bincount(rows.series))[rows.series]
+    check_conflict(best.pricer, prices)
 
 
 class LongBound:
@@ -122,7 +135,7 @@ class LongBound:
         return order[np.cumsum(open_by[order]) - open_by[order] < 0.93 * open_by.sum()]
 
     def refine(self, width: int) -> None:
-        self._best.report("Proving the bound", 0.6 + 0.35 * np.log(width) / np.log(4 * LAST_WIDTH))
+        self._best.report("Proving the bound", None)
         try:
             raise_bounds(self._path, self._paid, self.loose, width, self._bounds)
         finally:

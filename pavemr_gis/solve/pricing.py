@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pavemr_gis.model import Flags, Floats, Ints
+from pavemr_gis.model import FREE, Flags, Floats, Ints
 
 from .kernels.packing import CHOICE, Roads, pack_roads, pack_tree
 from .kernels.passes import Batch, measure_sections, price_sections
@@ -76,6 +76,7 @@ class Pricer:
         self.shortlists: Ints = np.empty((0, 0, 0), dtype=CHOICE)
         self.bans: dict[int, Flags] = {}
         """By section: the (node, option) pairs that a branch of the search rules out."""
+        self._free_years = np.cumsum((self.roads.committed == FREE).any(axis=0)).tolist()
         self._local = threading.local()
 
     @property
@@ -87,15 +88,15 @@ class Pricer:
         options, years = len(self.roads.members), len(self.roads.discount)
         if not self.exact:
             return [self.shortlists.shape[1]] * years
-        free = (self.roads.committed < 0).any(axis=0)
-        return [options ** int(count) for count in np.cumsum(free)]
+        return [options**count for count in self._free_years]
 
-    def workspace(self) -> Workspace:
-        """The calling thread's own."""
-        if getattr(self._local, "shape", None) != self.shortlists.shape:
-            self._local.work = new_workspace(self.roads, self.tree, self.most_by_year)
-            self._local.shape = self.shortlists.shape
-        return self._local.work
+    def workspace(self, *, histories: bool = True) -> Workspace:
+        """The calling thread's own, with room to list histories unless none is needed."""
+        most = self.most_by_year if histories else [1] * len(self.roads.discount)
+        known = self._local.__dict__.setdefault("workspaces", {})
+        if most[-1] not in known:
+            known[most[-1]] = new_workspace(self.roads, self.tree, most)
+        return known[most[-1]]
 
     def each(self, job: Callable[[Part], Result], parts: Sequence[Part]) -> list[Result]:
         """Run a job on each part, unless the search is stopped first."""
@@ -111,11 +112,12 @@ class Pricer:
     def price(
         self, groups: Groups, prices: Floats, *, with_costs: bool = True, capped: bool = True
     ) -> Columns:
-        """Each section's best policy at the rows' prices. `capped`: none may pass a budget alone."""
+        """Each section's best policy at the rows' prices. `capped`: each within the budgets."""
         paid = self.rows.section_prices(prices, with_costs=with_costs)
         tree = self.tree
         if not with_costs:
-            tree = tree._replace(change_price=np.zeros_like(tree.change_price))
+            free = np.zeros_like(tree.change_price)
+            tree = tree._replace(change_price=free, path_change_price=free)
         if not capped:
             tree = tree._replace(spend_cap=np.full_like(tree.spend_cap, np.inf))
         return self._total(
@@ -131,7 +133,9 @@ class Pricer:
         return self._total(
             groups,
             np.ascontiguousarray(policy, dtype=CHOICE),
-            lambda batch: measure_sections(self.roads, self.tree, batch, self.workspace()),
+            lambda batch: measure_sections(
+                self.roads, self.tree, batch, self.workspace(histories=False)
+            ),
         )
 
     def batch(self, sections: Ints, policy: Ints | None = None) -> Batch:

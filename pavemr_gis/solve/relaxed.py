@@ -11,7 +11,7 @@ from .pricing import Pricer
 def raise_bounds(path: Pricer, paid: Floats, sections: Ints, width: int, bounds: Floats) -> None:
     """Raise these sections' entries in `bounds`, using up to `width` boxes a year.
 
-    `path` has one scenario, and `paid` is its `Rows.section_prices`. Work done before a stop is kept.
+    `path` has one scenario, and `paid` is its `Rows.section_prices`. A stop keeps what is done.
     """
     by_year = np.ascontiguousarray(paid.transpose(0, 2, 1))
 

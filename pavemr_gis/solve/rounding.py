@@ -1,5 +1,9 @@
 """From the master's mix of policies to one policy for each section, within every limit."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from pavemr_gis.model import Floats, Ints
@@ -10,7 +14,9 @@ from .kernels.packing import COST
 from .kernels.passes import Limits, refit_sections
 from .pricing import Pricer
 from .splits import nearest_to_indifference, split_mix
+from .watch import Stopped
 
+GRACE_SECONDS = 3.0
 CANDIDATES = 1000  # Sections that the first sweeps try to change.
 PENALTIES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0, 1e4, 1e6)
 CREDITS = (0.9, 0.7, 0.4, 0.0)
@@ -29,6 +35,17 @@ def round_mix(search: DualSearch, best: Incumbent, target: float) -> None:
         if best.gap_to(search.value) > target:
             fitter.fill(order[:count])
             best.offer(choices)
+
+
+@contextmanager
+def rounded_if_stopped(search: DualSearch, best: Incumbent) -> Iterator[None]:
+    """If the search is stopped, spend a moment more on making a plan of what it has."""
+    try:
+        yield
+    except Stopped:
+        best.pricer.watch.allow(GRACE_SECONDS)
+        round_mix(search, best, math.inf)
+        raise
 
 
 def tend_ignored_scenarios(best: Incumbent) -> None:

@@ -83,6 +83,10 @@ class Rows:
         """(hard row,): negative where broken. Half the replay's allowance covers sums' order."""
         return (self.limit - activity)[: self.n_hard] + self.allowance / 2
 
+    def fold(self, prices: Floats) -> Floats:
+        """Prices for the same problem with one scenario: each year's, summed over its nodes."""
+        return np.bincount(self.series, prices[: self.n_hard]).astype(float)
+
     def for_sample(self, sections: Ints) -> "Rows":
         """The rows with limits cut down to these sections' share."""
         money = self.problem.cost[:, 0].sum(axis=1)
@@ -105,7 +109,7 @@ def build_rows(problem: Problem) -> Rows:
         nodes = np.flatnonzero(tree.node_year == stated_rule.year).tolist()
         hard += [(stated_rule, node) for node in nodes]
         series += [number] * len(nodes)
-    needed = [rule and _extra_measure(problem, rule) for rule, _ in hard]
+    needed = [_extra_measure(problem, rule) if rule else None for rule, _ in hard]
     extra = tuple(dict.fromkeys(filter(None, needed)))
     measure = np.array([SPEND if m is None else 2 + extra.index(m) for m in needed])
     node = np.array([node for _, node in hard])

@@ -10,6 +10,7 @@ from .kernels.shortlists import Routes, Shortlists, renew_shortlists
 from .pricing import Pricer
 
 SCENARIOS_AT_ONCE = 8
+MARKUPS = (2.0, 1.4, 3.0, 1.15)  # Taken in turn: each misleads the beam on other sections.
 FOR_GOOD = 2**30  # A stamp that is never the oldest.
 
 
@@ -21,7 +22,7 @@ class Shortlister:
         sections, tree = problem.n_sections, problem.tree
         plenty = int(np.clip(3000 // sections, 1, 12))
         places = 16 * plenty + 8 + 4 * min(tree.n_scenarios, 32)
-        self._width, self._take = 12 + 8 * plenty, 1 + plenty
+        self._width, self._take = 16 + 8 * plenty, 1 + plenty
         self._lists = Shortlists(
             np.zeros((sections, places, tree.n_years), dtype=CHOICE),
             np.zeros((sections, places), dtype=np.int32),
@@ -66,11 +67,15 @@ class Shortlister:
     def _search(self, pricer: Pricer, routes: Routes, choices: Ints | None, stamp: int) -> None:
         problem = pricer.rows.problem
         kept = problem.tree.node[: 0 if choices is None else 32]
+        markup = MARKUPS[self._renewals % len(MARKUPS)]
         if choices is None:
             choices = np.zeros((problem.n_sections, problem.tree.n_nodes), dtype=CHOICE)
 
         def run(part: Ints) -> None:
-            batch, beam = pricer.batch(part, choices[part]), new_beam(pricer.roads, self._width)
+            batch, beam = (
+                pricer.batch(part, choices[part]),
+                new_beam(pricer.roads, self._width, markup),
+            )
             renew_shortlists(
                 pricer.roads, pricer.tree, kept, routes, batch, self._lists, stamp, beam
             )

@@ -13,6 +13,8 @@ from numba.core import event
 from pavemr_gis.model import Progress
 from pavemr_gis.model.plan import StopReason
 
+FIRST_SECONDS = 0.5  # Every search gets these: enough to plan and bound a small network.
+
 
 class Stopped(Exception):
     """The search must end now, with what it has."""
@@ -27,8 +29,10 @@ class Watch(event.Listener):
         self._began = time.monotonic()
         self._limit = math.inf if time_limit is None else time_limit
         self._interrupted = False
-        self._grace_ends = -math.inf
+        self._grace_ends = FIRST_SECONDS
+        self.hurried = False
         self._compiles = 0
+        self._announced = False
         self._compile_began = 0.0
 
     @property
@@ -47,6 +51,12 @@ class Watch(event.Listener):
             self.reason = "time_limit"
         return self.reason is not None and self.seconds >= self._grace_ends
 
+    def past(self, share: float) -> bool:
+        """Whether so much of the time limit is gone that the next stage should begin."""
+        late = self.seconds > max(FIRST_SECONDS / 2, share * self._limit)
+        self.hurried |= late
+        return late
+
     def check(self) -> None:
         if self.over():
             raise Stopped
@@ -57,7 +67,7 @@ class Watch(event.Listener):
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Catch the first Ctrl-C, where Python's own handler is in place, and announce compiling."""
+        """Announce compiling, and catch the first Ctrl-C if Python's own handler is in place."""
         ours = (
             threading.current_thread() is threading.main_thread()
             and signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -79,7 +89,11 @@ class Watch(event.Listener):
         self._compiles += 1
         if self._compiles == 1:
             self._compile_began = time.monotonic()
-            self.progress("Compiling the solver for this computer; later runs skip this", None)
+            if not self._announced:
+                self._announced = True
+                self.progress(
+                    "Compiling the solver, for about a minute; later runs skip this", None
+                )
 
     def on_end(self, compiling: event.Event) -> None:
         if self._compiles == 1:

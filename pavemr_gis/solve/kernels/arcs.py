@@ -6,7 +6,7 @@ import numpy as np
 
 from pavemr_gis.model import Floats, Ints
 
-from .compiling import inner, kernel
+from .compiling import inner, kernel, whole
 from .histories import list_histories
 from .packing import Roads, Tree
 from .passes import Batch, terms_for
@@ -87,7 +87,7 @@ def list_arcs(
 ) -> int:
     """List each arc whose reduced cost is at most `reach`. Returns their number; -1 if too many."""
     hs, values, s = work.histories, work.values, work.search
-    years, count = len(s.announced), np.int64(0)
+    years, count = len(s.announced), whole(0)
     for i in range(len(batch.sections)):
         n = batch.sections[i]
         terms = terms_for(batch, i, prices, work.most[:0], work)

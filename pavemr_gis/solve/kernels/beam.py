@@ -7,7 +7,7 @@ import numpy as np
 from pavemr_gis.model import Floats, Ints
 
 from .compiling import inner
-from .outlook import cell_of, distress_ahead, fill_outlook, wear_ahead
+from .outlook import MARKUP, cell_of, distress_ahead, fill_outlook, wear_ahead, worth_of_condition
 from .packing import SPEND, Roads
 from .year import Moves, advance, expand, new_moves
 
@@ -22,6 +22,7 @@ class Route(NamedTuple):
 
 class Beam(NamedTuple):
     moves: Moves
+    markup: float
     outlook: Floats
     states: Floats  # (year's parity, place, column); the last place is scratch
     cost: Floats  # (year's parity, place)
@@ -33,15 +34,12 @@ class Beam(NamedTuple):
     sequence: Ints  # scratch for `take_best`
 
 
-def new_beam(roads: Roads, width: int) -> Beam:
+def new_beam(roads: Roads, width: int, markup: float = MARKUP) -> Beam:
     years = len(roads.discount)
-    outlook = np.zeros((years + 1, 4))
-    from .outlook import TUNE
-
-    outlook[years, :2] = TUNE
     return Beam(
         new_moves(roads),
-        outlook,
+        markup,
+        np.zeros((years, 4)),
         np.zeros((2, width + 1, roads.first_state.shape[1])),
         np.zeros((2, width)),
         np.zeros(width),
@@ -57,7 +55,7 @@ def new_beam(roads: Roads, width: int) -> Beam:
 def search_beam(roads: Roads, n: int, route: Route, beam: Beam) -> int:
     """Returns how many sequences were found; `beam.promise` then holds their priced costs."""
     years, width, moves, outlook = len(roads.discount), len(beam.promise), beam.moves, beam.outlook
-    fill_outlook(roads, n, route.price, outlook)
+    fill_outlook(roads, n, route.price, beam.markup, outlook)
     for column in range(roads.first_state.shape[1]):
         beam.states[1, 0, column] = roads.first_state[n, column]
     beam.cost[1, 0], count = 0.0, 1
@@ -65,7 +63,7 @@ def search_beam(roads: Roads, n: int, route: Route, beam: Beam) -> int:
         now, last = t % 2, t == years - 1
         after, parents, count, worst = beam.states[now, width], count, 0, 0
         # States this close are taken for one, so that the beam does not fill with near copies.
-        size = 1e-300 + 0.008 * (outlook[t, 0] + outlook[t, 1] + outlook[t, 2] + outlook[t, 3])
+        size = 0.008 * worth_of_condition(outlook, t)
         for parent in range(parents):
             state = beam.states[1 - now, parent]
             expand(roads, n, t, state, moves)

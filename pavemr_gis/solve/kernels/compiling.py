@@ -5,9 +5,10 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -42,6 +43,15 @@ def kernel(function: Function) -> Function:
         return _compile(function, nogil=True, cache=folder is not None)
     finally:
         numba.config.CACHE_DIR = before
+
+
+if TYPE_CHECKING:
+
+    def whole(number: int) -> int:
+        """Keeps Numba from compiling a callee once more for a variable that starts as a literal."""
+
+else:
+    whole = np.int64
 
 
 def inner(function: Function) -> Function:

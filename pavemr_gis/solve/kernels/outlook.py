@@ -1,4 +1,4 @@
-"""A guess at what a state will still cost. It steers the long-horizon searches; no bound uses it."""
+"""A guess at what a state will still cost. It only steers the long-horizon searches."""
 
 import math
 
@@ -8,25 +8,28 @@ from pavemr_gis.model import Floats
 from pavemr_gis.model.arrays import SKID
 
 from .compiling import inline, inner
-from .packing import CONDITION_AREA, COST, LOSSES, SPEND, Roads
+from .packing import CONDITION_AREA, COST, LOSSES, POOR_AREA, SPEND, Roads
 from .year import vehicle_cost
 
-TUNE = np.array([1.0, 0.8])
+MARKUP = 1.4  # Part of a treatment's gain is usually wasted on indicators that are already good.
+FADE = 0.75  # A year. Later work is likely to replace the distant losses.
 
 
 @inner
-def fill_outlook(roads: Roads, n: int, price: Floats, outlook: Floats) -> None:
+def fill_outlook(roads: Roads, n: int, price: Floats, markup: float, outlook: Floats) -> None:
     """(year, indicator): the worth of one unit of condition at the end of each year.
 
-    Lost condition is either endured or bought back with the best-value treatment.
+    Lost condition is either endured or bought back with the best-value treatment, marked up.
     `price` is (year, measure).
     """
     years = len(roads.discount)
     for t in range(years - 1, -1, -1):
-        asked = 0.0
+        asked = 1e-12 * roads.area[n]  # Never nothing, so that states stay apart.
         for m in range(len(roads.measure_kind)):
             if roads.measure_kind[m] == CONDITION_AREA:
                 asked -= price[t, 2 + m] * roads.area[n]
+            elif roads.measure_kind[m] == POOR_AREA:
+                asked += price[t, 2 + m] * roads.area[n]
         if t == years - 1:
             asset = price[t, COST] * roads.discount[t] * roads.asset_value[n]
             for i in range(4):
@@ -43,21 +46,27 @@ def fill_outlook(roads: Roads, n: int, price: Floats, outlook: Floats) -> None:
                 paid = roads.cost[n, t + 1, k] * max(0.0, weight + price[t + 1, SPEND])
                 bought = min(bought, (paid + weight * roads.delay_cost[n, t + 1, k]) / gain)
         for i in range(4):
-            later = min(outlook[t + 1, i], outlook[years, 0] * bought * roads.weights[i])
+            later = min(outlook[t + 1, i], markup * bought * roads.weights[i])
             outlook[t, i] = roads.weights[i] * (weight * max(0.0, slope) + asked) + later
         outlook[t, SKID] += weight * roads.crash_cost[n, t + 1]
 
 
 @inline
+def worth_of_condition(outlook: Floats, t: int) -> float:
+    """The guessed worth of one unit of overall condition at the end of year t. Never zero."""
+    return 1e-100 + abs(outlook[t, 0] + outlook[t, 1] + outlook[t, 2] + outlook[t, 3])
+
+
+@inline
 def wear_ahead(outlook: Floats, t: int, state: Floats) -> float:
-    """The guessed cost of a state's losses after year t. Later work will reset the distant ones."""
+    """The guessed cost of a state's losses after year t."""
     total, fade = 0.0, 1.0
-    for year in range(t + 1, len(outlook) - 1):
+    for year in range(t + 1, len(outlook)):
         here = 0.0
         for i in range(4):
             here += outlook[year, i] * state[LOSSES + 4 * year + i]
         total += fade * here
-        fade *= outlook[len(outlook) - 1, 1]
+        fade *= FADE
     return total
 
 

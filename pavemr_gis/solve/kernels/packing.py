@@ -70,6 +70,9 @@ class Tree(NamedTuple):
     first_year_nodes: int
     spend_cap: Floats  # no one section can spend more than the whole budget
     change_price: Floats  # the objective's charge for one change at each node
+    path_change_price: (
+        Floats  # the least of those off the baseline, from the first year to the node
+    )
     changes: Floats  # (option, option)
 
 
@@ -132,6 +135,9 @@ def pack_tree(problem: Problem) -> Tree:
     tree = problem.tree
     by_parent = np.argsort(tree.node_parent, kind="stable")
     charged = tree.node_probability * problem.discount[tree.node_year] * problem.change_cost
+    on_path = np.where(tree.node_baseline == np.arange(tree.n_nodes), np.inf, charged)
+    for node in np.flatnonzero(tree.node_parent >= 0):
+        on_path[node] = min(on_path[node], on_path[tree.node_parent[node]])
     return Tree(
         year_start=np.searchsorted(tree.node_year, np.arange(tree.n_years + 1)),
         year=_plain(tree.node_year, np.int64),
@@ -141,6 +147,7 @@ def pack_tree(problem: Problem) -> Tree:
         first_year_nodes=int((tree.node_year == 0).sum()),
         spend_cap=np.array([budget + allowance(budget) for budget in tree.node_budget]),
         change_price=charged,
+        path_change_price=on_path,
         changes=_plain(problem.catalogue.changes),
     )
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from pavemr_gis.model import Floats, Ints
 
-from .compiling import inline, inner
+from .compiling import inline, inner, whole
 from .histories import Histories
 from .packing import SPEND, Tree
 from .values import Terms, Values, departure, fill_values, worth
@@ -126,7 +126,11 @@ def regret_of(
 ) -> float:
     """The least regret of a policy with this baseline; `cutoff` or more if it is not below that."""
     announce(hs, s, leaf)
-    total = s.along[leaf]
+    total = 0.0
+    for t in range(len(s.announced)):
+        above = s.path[t - 1] if t else 0
+        fill_regrets(tree, terms, hs, values, tree.year_start[t], above, s.regrets[0])
+        total += s.regrets[0, s.path[t] - hs.child_start[above]]
     for t in range(len(s.announced)):
         above = s.path[t - 1] if t else 0
         begin = tree.child_start[tree.year_start[t - 1]] if t else 0
@@ -143,28 +147,35 @@ def regret_of(
 def rank_baselines(
     tree: Tree, terms: Terms, hs: Histories, values: Values, s: Search, cutoff: float
 ) -> None:
-    """Set `s.along` to each history's regret on the baseline's nodes; infinity past `cutoff`."""
-    s.along[0] = 0.0
+    """Set `s.along` to a least regret of any policy below `cutoff` with each history as baseline.
+
+    It counts the baseline's nodes, and those where one change alone would pass the cutoff.
+    """
+    s.along[0], regrets = 0.0, s.regrets[0]
     for t in range(len(s.announced)):
         for above in range(hs.year_start[t - 1] if t else 0, hs.year_start[t]):
             out = s.along[hs.child_start[above] : hs.child_start[above + 1]]
-            if s.along[above] <= cutoff:
-                fill_regrets(tree, terms, hs, values, tree.year_start[t], above, out)
             for i in range(len(out)):
-                out[i] = out[i] + s.along[above] if s.along[above] <= cutoff else np.inf
+                out[i] = s.along[above]
+            if s.along[above] > cutoff:
+                continue
+            for node in range(tree.year_start[t], tree.year_start[t + 1]):
+                if node == tree.year_start[t] or tree.path_change_price[node] > cutoff:
+                    fill_regrets(tree, terms, hs, values, node, above, regrets)
+                    for i in range(len(out)):
+                        out[i] += regrets[i]
 
 
 @inner
 def _freest_baseline(tree: Tree, terms: Terms, hs: Histories, values: Values, s: Search) -> int:
     """The best baseline were changes free."""
-    h = 0
+    h = whole(0)
     for t in range(len(s.announced)):
-        fill_regrets(tree, terms, hs, values, tree.year_start[t], np.int64(h), s.regrets[t])
+        fill_regrets(tree, terms, hs, values, tree.year_start[t], h, s.regrets[t])
         pick = 0
         while s.regrets[t, pick] > 0.0:
             pick += 1
         h = hs.child_start[h] + pick
-    s.along[h] = 0.0
     return h
 
 
@@ -204,16 +215,17 @@ def best_policy(
     if free == np.inf:
         return free, 0.0
     years = len(s.announced)
-    first = winner = _freest_baseline(tree, terms, hs, values, s)
+    winner = _freest_baseline(tree, terms, hs, values, s)
     best = regret_of(tree, terms, hs, values, s, winner, np.inf)
     if best > 0.0:
-        rival = _steadiest_baseline(tree, terms, hs, s)
+        first, rival = winner, _steadiest_baseline(tree, terms, hs, s)
+        regret = regret_of(tree, terms, hs, values, s, rival, best) if rival != first else best
+        if regret < best:
+            winner, best = rival, regret
         rank_baselines(tree, terms, hs, values, s, best)
-        for turn in range(hs.year_start[years - 1] - 1, hs.year_start[years]):
-            leaf = turn if turn >= hs.year_start[years - 1] else rival
-            if s.along[leaf] < best and leaf != first:
+        for leaf in range(hs.year_start[years - 1], hs.year_start[years]):
+            if s.along[leaf] < best and leaf != first and leaf != rival:
                 regret = regret_of(tree, terms, hs, values, s, leaf, best)
-                s.along[leaf] = np.inf
                 if regret < best:
                     winner, best = leaf, regret
     announce(hs, s, winner)

@@ -15,8 +15,8 @@ import numpy as np
 from pavemr_gis.model import TOLERANCE, Floats, Ints
 from pavemr_gis.model.arrays import SKID
 
-from .compiling import inline, inner, kernel
-from .outlook import cell_of, distress_ahead, fill_outlook, wear_ahead
+from .compiling import inline, inner, kernel, whole
+from .outlook import MARKUP, cell_of, distress_ahead, fill_outlook, wear_ahead, worth_of_condition
 from .packing import LOSSES, SPEND, TREATED, Roads
 from .year import (
     Moves,
@@ -31,6 +31,9 @@ from .year import (
 )
 
 BEST, WORST = 0, 1  # A box is two states: its best corner and its worst.
+# Boxes double in size each time that their distance behind the most promising one doubles, from
+# the worth of this much condition.
+SPAN = 0.01
 
 
 class Boxes(NamedTuple):
@@ -41,24 +44,17 @@ class Boxes(NamedTuple):
     cost: Floats  # (year's parity, place)
     cell: Ints  # (place,)
     table: Ints  # from hashed cell to place
-    tune: Floats
 
 
 def new_boxes(roads: Roads, width: int) -> Boxes:
-    years = len(roads.discount)
-    outlook = np.zeros((years + 1, 4))
-    from .outlook import TUNE
-
-    outlook[years, :2] = TUNE
     return Boxes(
         new_moves(roads),
         new_moves(roads),
-        outlook,
+        np.zeros((len(roads.discount), 4)),
         np.zeros((2, width + 1, 2, roads.first_state.shape[1])),
         np.zeros((2, width)),
         np.zeros(width, dtype=np.int64),
         np.zeros(1 << (2 * width).bit_length(), dtype=np.int32),
-        np.array([0.1, 1.0, 1e9]),
     )
 
 
@@ -163,7 +159,7 @@ def _next_year(
     for entry in range(len(boxes.table)):
         boxes.table[entry] = -1
     count, next_leader, front, least = 0, 0, np.inf, np.inf
-    span = 1e-300 + boxes.tune[0] * (outlook[t, 0] + outlook[t, 1] + outlook[t, 2] + outlook[t, 3])
+    span = SPAN * worth_of_condition(outlook, t)
     for turn in range(parents):
         parent = (leader + turn) % parents
         box = boxes.corners[1 - now, parent]
@@ -183,11 +179,9 @@ def _next_year(
             wear = wear_ahead(outlook, t, after[BEST])
             promise = cost + wear + distress_ahead(outlook, t, after[BEST])
             level = math.frexp(1.0 + min(1e9, max(0.0, promise - front) / span))[1]
-            size = coarseness * span * 2.0 ** (boxes.tune[1] * min(level, boxes.tune[2]))
+            cell = cell_of(outlook, t, after[BEST], wear, coarseness * span * (1 << level), level)
             # The last bit keeps treated and untreated states apart, as `_advance_box` needs.
-            cell = cell_of(outlook, t, after[BEST], wear, size, level) & ~1 | int(
-                after[BEST, TREATED]
-            )
+            cell = (cell & ~1 if coarseness < 1e6 else 0) | int(after[BEST, TREATED])
             entry = (cell >> 32) & mask
             while boxes.table[entry] >= 0 and boxes.cell[boxes.table[entry]] != cell:
                 entry = (entry + 1) & mask
@@ -218,11 +212,11 @@ def bound_sections(
     width = len(boxes.cell)
     for i in range(len(sections)):
         n, price = sections[i], prices[zone[i]]
-        fill_outlook(roads, n, price, boxes.outlook)
+        fill_outlook(roads, n, price, MARKUP, boxes.outlook)
         for corner in range(2):
             for column in range(roads.first_state.shape[1]):
                 boxes.corners[1, 0, corner, column] = roads.first_state[n, column]
-        boxes.cost[1, 0], parents, leader, coarseness = 0.0, np.int64(1), np.int64(0), 1e-3
+        boxes.cost[1, 0], parents, leader, coarseness = 0.0, whole(1), whole(0), 1e-3
         for t in range(len(roads.discount)):
             while True:
                 count, next_leader, bounds[i] = _next_year(

@@ -30,14 +30,15 @@ class Values(NamedTuple):
     ahead: Floats  # the least charge for all that lies below each node and history
     offset: Ints  # (year,): see `slot`
     best: Floats  # scratch, one for each node of a year
+    extra: Floats
+    zero: Floats
 
 
 def new_values(tree: Tree, most_by_year: list[int]) -> Values:
     widths = np.diff(tree.year_start)
     size = int(np.dot(widths[:-1], most_by_year[:-1]))
-    return Values(
-        np.zeros(size + 16), np.zeros(len(widths), dtype=np.int64), np.zeros(widths.max() + 16)
-    )
+    scratch = np.zeros((3, widths.max() + 16))
+    return Values(np.zeros(size + 16), np.zeros(len(widths), dtype=np.int64), *scratch)
 
 
 @inline
@@ -99,8 +100,7 @@ def fill_values(
         width = tree.year_start[t + 1] - tree.year_start[t]
         values.offset[t] = used - histories.year_start[t] * width - tree.year_start[t]
         used += (histories.year_start[t + 1] - histories.year_start[t]) * width
-    simple = histories.measures.shape[1] == 2 and not terms.limited
-    simple &= len(announced) == 0 and len(terms.banned) == 0
+    simple = not terms.limited and len(announced) == 0 and len(terms.banned) == 0
     total = 0.0
     for t in range(years - 1, -1, -1):
         first, last = tree.year_start[t], tree.year_start[t + 1]
@@ -109,8 +109,8 @@ def fill_values(
             for j in range(len(best)):
                 best[j] = np.inf
             for h in range(histories.child_start[above], histories.child_start[above + 1]):
-                if simple and t == years - 1:
-                    _lower_in_last_year(tree, terms, first, histories.measures[h], best)
+                if simple:
+                    _lower_at_all_nodes(tree, terms, histories, values, t, h, best)
                     continue
                 for node in range(first, last):
                     value = worth(tree, terms, histories, values, t, h, node)
@@ -130,13 +130,24 @@ def fill_values(
 
 
 @inline
-def _lower_in_last_year(
-    tree: Tree, terms: Terms, first: int, measures: Floats, best: Floats
+def _lower_at_all_nodes(
+    tree: Tree, terms: Terms, histories: Histories, values: Values, t: int, h: int, best: Floats
 ) -> None:
-    """`charge` at all nodes of the last year, where most of the work is, in vector instructions."""
+    """Lower `best` to the `worth` of h at each node of a year, in loops that can be vectorised."""
+    first, measures = tree.year_start[t], histories.measures[h]
     cost, spend = measures[COST], measures[SPEND]
     on_cost, on_spend = terms.price[COST, first:], terms.price[SPEND, first:]
     cap = tree.spend_cap[first:]
+    rest = (
+        values.ahead[slot(tree, values, t, h, first) :]
+        if t < len(values.offset) - 1
+        else values.zero
+    )
+    for m in range(SPEND + 1, len(measures)):
+        amount, price = measures[m], terms.price[m, first:]
+        for j in range(len(best)):
+            values.extra[j] = rest[j] + price[j] * amount
+        rest = values.extra
     for j in range(len(best)):
-        value = on_cost[j] * cost + on_spend[j] * spend
+        value = on_cost[j] * cost + on_spend[j] * spend + rest[j]
         best[j] = value if (spend <= cap[j]) & (value < best[j]) else best[j]

@@ -60,7 +60,7 @@ def vehicle_cost(roads: Roads, n: int, t: int, overall: float) -> float:
 def triggered(
     roads: Roads, n: int, k: int, low: Floats, high: Floats, least: float, most: float
 ) -> bool:
-    """Whether some condition from `low` to `high`, overall `least` to `most`, admits treatment k."""
+    """Whether a condition from `low` to `high`, overall `least` to `most`, admits treatment k."""
     ok = roads.trigger_low[n, k, 4] <= most + TOLERANCE
     ok &= least <= roads.trigger_high[n, k, 4] + TOLERANCE
     for i in range(4):
