@@ -1,8 +1,8 @@
 """A QGIS project of GeoPackage layers, written without QGIS, with its styles inside."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, SubElement
 
 import geopandas as gpd
@@ -10,7 +10,7 @@ import numpy as np
 from pyproj import CRS
 
 from .files import FilePath, whole_file
-from .legends import Shape
+from .legends import Shape, options
 from .qml import Style, xml_text
 
 Box = tuple[float, float, float, float]
@@ -34,6 +34,8 @@ class ProjectLayer:
     editable: bool = False
     identifiable: bool = True
     """False keeps a background layer from answering clicks."""
+    marks: Mapping[str, str | int] = field(default_factory=dict)
+    """Custom properties of its entry in the layer tree."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,7 @@ class Group:
     shown: bool = True
     exclusive: bool = False
     """Ticking one member unticks the others. Have only one of them `shown`."""
+    marks: Mapping[str, str | int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,14 +126,18 @@ def _add_tree(
             "checked": "Qt::Checked" if member.shown else "Qt::Unchecked",
             "expanded": str(int(member.shown)),
         }
+        marks = Element("customproperties")
+        marks.append(options(member.marks))
         if isinstance(member, ProjectLayer):
             state |= {"id": ids[member], "source": _source(member), "providerKey": "ogr"}
-            SubElement(parent, "layer-tree-layer", state)
+            SubElement(parent, "layer-tree-layer", state).append(marks)
             continue
         if member.exclusive and member.members:
             ticked = np.argmax([each.shown for each in member.members])
             state |= {"mutually-exclusive": "1", "mutually-exclusive-child": str(ticked)}
-        _add_tree(SubElement(parent, "layer-tree-group", state), member.members, ids)
+        group = SubElement(parent, "layer-tree-group", state)
+        group.append(marks)
+        _add_tree(group, member.members, ids)
 
 
 def _layer(layer: ProjectLayer, layer_id: str, crs: CRS | None) -> Element:

@@ -27,22 +27,28 @@ _POLICIES = ("spend_limits", "targets", "floors")
 
 
 def rolled_tree(data: PlanningData, years: range, findings: Findings) -> ScenarioTree:
-    """Each year keeps its announced budget, and each cut its distance from the plan's start."""
+    """Each year keeps its announced budget, and each cut its distance from the plan's start.
+
+    But where the years that are over were certain, the risk is that of particular later years,
+    and stays with them.
+    """
     tree, rise = data.problem.tree, 1 + float(data.settings["inflation"])
-    offsets = np.array(years) - tree.first_year
-    last = tree.n_years - 1
-    announced = tree.budgets[0, np.minimum(offsets, last)]
-    announced = np.where(offsets > last, (announced * rise ** (offsets - last)).round(2), announced)
     if years == tree.years:
         return tree
-    asked = budgets.BudgetOptions(announced.tolist(), len(years), years[0], None, None)
+    offsets, last = np.array(years) - tree.first_year, tree.n_years - 1
+    announced = tree.budgets[0, np.minimum(offsets, last)]
+    announced = np.where(offsets > last, (announced * rise ** (offsets - last)).round(2), announced)
+    over, cuts = offsets[0], ""
+    if np.ptp(tree.budgets[:, :over], axis=0).any():
+        cuts = f" The cuts that were possible from {tree.first_year} now start in {years[0]}."
+    elif tree.n_scenarios > 1 and over <= last:
+        tree = ScenarioTree(years[0], tree.budgets[:, over:], tree.probability)
+        cuts = " The possible cuts keep their years."
     findings.notes.append(
-        f"The budgets for {years[0]} to {years[-1]} are "
-        f"{some(map(short_money, announced))}; a new year repeats the last"
-        + (", with inflation." if rise != 1 else ".")
-        + (" The first year's cuts are those of the old first year, and so on.")
-        * (tree.n_scenarios > 1)
+        f"The budgets for {years[0]} to {years[-1]} are {some(map(short_money, announced))}; "
+        f"a new year repeats the last{', with inflation' * (rise != 1)}.{cuts}"
     )
+    asked = budgets.BudgetOptions(announced.tolist(), len(years), years[0], None, None)
     return budgets.make_tree(asked, tree, 0.0, False)
 
 

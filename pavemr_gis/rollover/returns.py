@@ -72,7 +72,7 @@ def reconcile(
             planned[section, entry.year] = option
     claims = ClaimReader(places, catalogue, planned, record).claims(rows)
     ledger = Bookkeeper(data, planned, last_year, record).ledger(claims, unlogged_done)
-    return Returns(last_year, ledger, _logged(entries, record, crs), _photos(logs))
+    return Returns(last_year, ledger, _logged(entries, record, crs), _photos(logs, everything))
 
 
 def _last_year(entries: list[Entry], logs: Sequence[Log], years: range, given: int | None) -> int:
@@ -128,7 +128,9 @@ def _logged(entries: list[Entry], record: Record, crs: object) -> pd.DataFrame:
     return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries([e.shape for e in entries], crs=crs))
 
 
-def _photos(logs: Sequence[Log]) -> pd.DataFrame:
+def _photos(logs: Sequence[Log], entries: list[Entry]) -> pd.DataFrame:
     rows = [row for log in logs for row in log.photos.itertuples(index=False)]
     photos = pd.DataFrame(rows, columns=PHOTO_COLUMNS, dtype=object)
-    return photos.drop_duplicates(PHOTO_COLUMNS[:-1], ignore_index=True)
+    photos = photos.drop_duplicates(PHOTO_COLUMNS[:-1], ignore_index=True)
+    sections = {entry.entry_id: entry.section_id for entry in entries if entry.entry_id}
+    return photos.assign(section_id=pd.Series(map(sections.get, photos["entry_id"]), dtype=object))

@@ -49,7 +49,11 @@ def reported(made):
 
 
 def stored(made, tables=TABLES):
-    return [query(made.path, f"SELECT * FROM {table}") for table in tables]
+    def rows(table):
+        names = query(made.path, "SELECT name FROM pragma_table_info(?) ORDER BY name", table)
+        return query(made.path, f"SELECT {', '.join(name for (name,) in names)} FROM {table}")
+
+    return [rows(table) for table in tables]
 
 
 def test_done_is_applied_started_is_committed_and_the_rest_returns(copy, update):

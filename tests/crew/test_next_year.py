@@ -81,6 +81,8 @@ def test_budgets_keep_their_year_and_cuts_their_distance(tmp_path):
     assert tree.budgets[[0, -1]].tolist() == [[2e6, 3e6, 3e6], [1.4e6, 2.1e6, 3e6]]
     tree = rolled(plan, tmp_path, budget="4M,5M", cut=0.5)[0].problem.tree
     assert tree.budgets[[0, -1]].tolist() == [[4e6, 5e6], [2e6, 2.5e6]]
+    plan = dictated(main_street(), WORKS, budget="1M", cut=0.3, cut_probability="0,0,0.5")
+    assert rolled(plan, tmp_path)[0].problem.tree.budgets[1].tolist() == [1e6, 0.7e6, 1e6]
 
 
 def test_yearly_prices_go_on_but_a_price_for_one_year_does_not(tmp_path):
