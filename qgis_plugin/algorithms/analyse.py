@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from ..layers.results import ResultLayer
 from .base import EngineAlgorithm, Figure
+from .finished_plan import PLAN
 from .network import FIELDS, INPUT, JOIN
-from .options import Choice, Count, Option, PlanFile, Switch
+from .options import Choice, Count, Option, Switch
 from .rules import MONEY, SEARCH, SETTINGS, TABLES
 
 FINDINGS = ResultLayer("findings", "Findings")
@@ -146,12 +147,7 @@ class StressTest(EngineAlgorithm):
         how many sections would need another look.
     """
     options = (
-        PlanFile(
-            "INPUT",
-            "Plan",
-            "The plan's file, or any layer of it. The whole plan is used, whatever its filter.",
-            required=True,
-        ),
+        PLAN,
         Option(
             "WEAR",
             "Factors on wear, as 0.75,1.25,1.5",

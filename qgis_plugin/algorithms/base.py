@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterVectorDestination,
     QgsProcessingUtils,
     QgsVectorLayer,
@@ -28,7 +30,7 @@ from ..engine.locate import engine_python
 from ..layers.files import is_file_name
 from ..layers.results import ResultLayer, load_when_done, staged
 from ..run import Run
-from .options import Option, Table
+from .options import Option, PlanFile, Table
 from .wording import in_toolbox_words
 
 GROUPS = {
@@ -36,7 +38,10 @@ GROUPS = {
     "prepare": "Prepare",
     "plan": "Plan",
     "analyse": "Analyse",
+    "share": "Report, print and export",
+    "follow": "Follow up",
 }
+REPLACED = "An existing file is replaced once the new one is complete."
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -62,7 +67,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> tuple[bool, str]:
         """Leave it to the engine whether a file can be read: it reads more than QGIS does."""
         stand_in = QgsVectorLayer("None", "", "memory")
-        tables = [option.name for option in self.options if isinstance(option, Table)]
+        tables = [option.name for option in self.options if isinstance(option, (Table, PlanFile))]
         files = {name: stand_in for name in tables if is_file_name(parameters.get(name))}
         return super().checkParameterValues({**parameters, **files}, context)
 
@@ -124,31 +129,81 @@ class Figure:
         return answer
 
 
-class EngineAlgorithm(Algorithm):
-    """Runs `pavemr <key> <options> -o OUTPUT`, then loads the tables that `layers` names."""
+class CommandAlgorithm(Algorithm):
+    """Runs `pavemr <command> <options>`."""
+
+    figures: ClassVar[Sequence[Figure]] = ()
+
+    @property
+    def command(self) -> str:
+        return self.key
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        for figure in self.figures:
+            self.addOutput(figure.kind(figure.name, figure.label))
+
+    def arguments(self, run: Run) -> list[str]:
+        return [argument for option in self.options for argument in option.arguments(run)]
+
+    def run_command(self, run: Run, arguments: Sequence[str], output: Path) -> dict[str, Any]:
+        reword = partial(in_toolbox_words, options=self.options)
+        return run_job(engine_python(run.feedback), [self.command, *arguments], output, run, reword)
+
+    def figures_in(self, answer: dict[str, Any]) -> dict[str, Any]:
+        return {figure.name: figure.value_in(answer) for figure in self.figures}
+
+
+class EngineAlgorithm(CommandAlgorithm):
+    """Writes a GeoPackage, then loads the tables that `layers` names."""
 
     output_label: ClassVar[str]
     layers: ClassVar[Sequence[ResultLayer]] = ()
     """From the bottom of the map to the top. QGIS before 3.32 goes by the tables' names."""
-    figures: ClassVar[Sequence[Figure]] = ()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         super().initAlgorithm(configuration)
         output = QgsProcessingParameterVectorDestination("OUTPUT", self.output_label)
-        output.setHelp("A GeoPackage. An existing file is replaced once the new one is complete.")
+        output.setHelp(f"A GeoPackage. {REPLACED}")
         self.addParameter(output)
-        for figure in self.figures:
-            self.addOutput(figure.kind(figure.name, figure.label))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        python = engine_python(run.feedback)
-        arguments = [argument for option in self.options for argument in option.arguments(run)]
+        arguments = self.arguments(run)
         output = self.parameterAsOutputLayer(run.parameters, "OUTPUT", run.context)
         path = Path(output).absolute()
         if path.suffix.lower() != ".gpkg":
             raise QgsProcessingException(f"{output} is not a GeoPackage: end its name with .gpkg.")
         with staged(path, run) as draft:
-            reword = partial(in_toolbox_words, options=self.options)
-            answer = run_job(python, [self.key, *arguments], draft, run, reword)
+            answer = self.run_command(run, arguments, draft)
         load_when_done(run, output, path, self.layers)
-        return {"OUTPUT": output, **{each.name: each.value_in(answer) for each in self.figures}}
+        return {"OUTPUT": output, **self.figures_in(answer)}
+
+
+class FileAlgorithm(CommandAlgorithm):
+    """Writes a file that is not a layer."""
+
+    output_label: ClassVar[str]
+    file_kind: ClassVar[str]
+    """A file dialog's filter."""
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        output = QgsProcessingParameterFileDestination("OUTPUT", self.output_label, self.file_kind)
+        output.setHelp(REPLACED)
+        self.addParameter(output)
+
+    def output_file(self, run: Run) -> Path:
+        path = Path(self.parameterAsFileOutput(run.parameters, "OUTPUT", run.context)).absolute()
+        endings = re.findall(r"\*(\.\w+)", self.file_kind)
+        if path.suffix.lower() not in endings:
+            raise QgsProcessingException(f"{path} has the wrong ending: end it with {endings[0]}.")
+        return path
+
+
+def say_where(path: Path, run: Run) -> None:
+    """For a result that does not appear on the map."""
+    run.feedback.pushInfo(f"Wrote {path}")
+    if path.is_relative_to(QgsProcessingUtils.tempFolder()):
+        run.feedback.pushWarning(
+            "QGIS deletes that when it closes. To keep it, run again with a name for the output."
+        )

@@ -103,8 +103,10 @@ class Switch(Option):
         return QgsProcessingParameterBoolean(self.name, self.label)
 
     def arguments(self, run: Run) -> list[str]:
-        is_on = run.algorithm.parameterAsBoolean(run.parameters, self.name, run.context)
-        return [self.flag] if is_on else []
+        return [self.flag] if self.flag and self.is_on(run) else []
+
+    def is_on(self, run: Run) -> bool:
+        return bool(run.algorithm.parameterAsBoolean(run.parameters, self.name, run.context))
 
 
 @dataclass(frozen=True)

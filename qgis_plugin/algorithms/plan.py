@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputString
 
-from ..layers.results import ResultLayer
 from .base import EngineAlgorithm, Figure
 from .network import FIELDS, INPUT, JOIN, SECTION_COUNTS
 from .rules import MONEY, SEARCH, SETTINGS, TABLES
@@ -33,11 +32,6 @@ class PlanWorks(EngineAlgorithm):
     """
     options = (INPUT, *MONEY, *FIELDS, *JOIN, *SETTINGS, *TABLES, *SEARCH)
     output_label = "Plan"
-    layers = (
-        ResultLayer("problems", "Data problems"),
-        ResultLayer("sections", "Road network", "Plain"),
-        ResultLayer("works", "Planned works", "Announced works by year"),
-    )
     figures = (
         *SECTION_COUNTS,
         Figure("EXPECTED_COST", "Expected cost", "expected_cost"),

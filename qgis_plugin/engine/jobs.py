@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,9 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from ..run import Run
 from .process import run_python, temporary_files_in
+
+# The folder that holds a draft, and the rest of the path or table cell that names it.
+DRAFT = re.compile(r"(\.pavemr-\w{8}[/\\])(.*?)(?=  |$)", re.MULTILINE)
 
 
 def run_job(
@@ -66,10 +70,11 @@ class _Messages:
         if text.strip().startswith("Wrote "):  # That is the draft, which is yet to be moved.
             return
         if "  " in text.strip():
+            text = DRAFT.sub(lambda found: found[2].ljust(len(found[0])), text)
             # The log is HTML, in which a table's columns need spaces that do not collapse.
             self.feedback.pushCommandInfo(text.rstrip().replace(" ", "\N{NO-BREAK SPACE}"))
         else:
-            self.feedback.pushInfo(self.reword(text.rstrip()))
+            self.feedback.pushInfo(self.reword(DRAFT.sub(r"\2", text.rstrip())))
 
     def _advance(self, stage: str, done: float | None) -> None:
         if stage != self.stage:

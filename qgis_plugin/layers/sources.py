@@ -94,9 +94,18 @@ def table_file(run: Run, name: str, value: Any) -> str:
 
 def whole_file(run: Run, name: str) -> Path:
     """The file that the parameter's layer is part of, as it is saved."""
-    file = _origin(run, name, run.parameters[name], with_siblings=True).file
+    value = run.parameters[name]
+    if is_file_name(value):
+        return read_as_saved(run, Path(value).absolute())
+    file = _origin(run, name, value, with_siblings=True).file
     if file is None:
         raise QgsProcessingException("That layer has no file: choose a layer of a saved plan.")
+    return read_as_saved(run, file)
+
+
+def read_as_saved(run: Run, file: Path) -> Path:
+    """Make the file an input of the run, unless a layer of it has unsaved edits."""
+    run.inputs.append(file)
     on_main_thread(
         lambda: _refuse_edits(layers_from(file, run.context.project()), file), run.feedback
     )

@@ -1,0 +1,1 @@
+"""PDF map books and crew sheets, drawn without the project and so on any thread."""
