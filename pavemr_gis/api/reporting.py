@@ -17,7 +17,7 @@ from pavemr_gis.outputs.report.facts import Facts
 from pavemr_gis.outputs.report.page import page
 from pavemr_gis.outputs.report.work_list import sheets
 from pavemr_gis.outputs.tables_file import write_tables
-from pavemr_gis.solve import SolveOptions
+from pavemr_gis.solve import DEFAULT_GAP, SolveOptions
 
 from .options import input_files, split_options
 from .result import PlanResult
@@ -69,7 +69,11 @@ def report(
     facts = Facts(plan.tables) if isinstance(plan, PlanResult) else _stored_facts(plan)
     answers = _answers(facts, wanted, search, progress)
     progress("Writing the report", None)
-    text = page(facts, answers, title, workbook.name if workbook else None)
+    limited = time_limit is not None or search.target_gap > DEFAULT_GAP
+    hurried = limited and bool(set(wanted) - {"stress"})
+    text = page(
+        facts, answers, title=title, workbook=workbook.name if workbook else None, hurried=hurried
+    )
     with whole_file(path, overwrite=overwrite) as draft:
         draft.write_text(text, encoding="utf-8", errors="replace")
         if workbook:

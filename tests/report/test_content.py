@@ -146,6 +146,7 @@ def test_the_analyses_are_run_on_the_plan_itself(small, tmp_path):
     text = reported(small, tmp_path, include="all", gap=0.01)
     idle = ranking.do_nothing(small.plan.problem).expected_cost
     own = small.summary["expected_cost"]
+    assert "would flatter this plan" in text
     assert f"This plan ${own:,.0f}" in text
     assert f"Doing nothing ${idle:,.0f} ${idle - own:,.0f}" in text
     for heading in ("How much do we need?", "wear faster?", "What does a steady plan cost?"):

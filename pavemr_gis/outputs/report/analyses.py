@@ -118,10 +118,10 @@ def _needs_sentences(facts: Facts, answer: "Answer") -> Iterator[str]:
         yield f"No budget was found that would {aim}."
     else:
         yield f"{money(rounded_up(enough, 3))} a year, arriving in full, is enough to {aim}."
-        if isinstance(too_little, float) and too_little < enough:
+        if isinstance(too_little, float) and 0 < too_little < enough:
             yield f"{money(rounded_down(too_little, 3))} is proved too little."
         elif enough:
-            yield "Less might do: nothing lower is proved too little."
+            yield "It is not proved that less would not do."
     if backlog := float(summary["start_backlog"] or 0):
         yield f"Making every poor road good at once would cost {money(backlog)}."
     yield "Below, each budget is spent for the least total cost, with no target for condition."

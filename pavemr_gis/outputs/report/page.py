@@ -31,9 +31,17 @@ SCRIPTS = ("plan.js", "shapes.js", "drawing.js", "map.js", "details.js", "works.
 
 
 def page(
-    facts: Facts, answers: Mapping[str, "Answer"], title: str | None, workbook: str | None
+    facts: Facts,
+    answers: Mapping[str, "Answer"],
+    *,
+    title: str | None,
+    workbook: str | None,
+    hurried: bool,
 ) -> str:
-    """The whole page. `workbook` is the name of the Excel file, if one goes with it."""
+    """The whole page. `workbook` is the name of the Excel file, if one goes with it.
+
+    `hurried` says that the searches behind `answers` may have been ended early.
+    """
     templates = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -48,6 +56,7 @@ def page(
         written=date.today().isoformat(),
         version=__version__,
         workbook=workbook,
+        hurried=hurried,
         decision=decision(facts),
         charts=charts(facts),
         analyses=analyses(facts, answers),

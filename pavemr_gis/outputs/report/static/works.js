@@ -46,7 +46,7 @@ function workColumns(plan, onPick) {
       cell: (work) => plan.length(metres[work.section]),
     },
     {
-      heading: `${plan.scale}, start → end of year`,
+      heading: `${plan.scale} that year`,
       figure: true,
       key: (work) => -(Number(plan.condition(before(work))) || plan.grade(before(work))),
       cell: (work) =>
