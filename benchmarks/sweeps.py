@@ -10,7 +10,6 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from benchmarks.cases import make_problem
 
 from pavemr_gis import analysis
 from pavemr_gis.analysis.change_cost import change_cost_curve
@@ -18,6 +17,7 @@ from pavemr_gis.analysis.funding import budget_curve
 from pavemr_gis.analysis.runner import Runner
 from pavemr_gis.model import Problem, silent
 from pavemr_gis.solve import SolveOptions, solve
+from tests.networks import random_problem
 
 POINTS = 10
 
@@ -53,8 +53,10 @@ def main() -> None:
     parser.add_argument("--sections", type=int, default=10_000)
     parser.add_argument("--gap", type=float, nargs="+", default=[1e-3, 1e-4])
     arguments = parser.parse_args()
-    analysis.reasons(solve(make_problem(200, 3), SolveOptions(gap=0.01)))  # Compile first.
-    problem = make_problem(arguments.sections, 3)
+    analysis.reasons(
+        solve(random_problem(0, 200, years=3), SolveOptions(gap=0.01))
+    )  # Compile first.
+    problem = random_problem(0, arguments.sections, years=3, budget=3.6)
     print("| Gap asked | Job | CPU seconds | Single solves | Widest gap |\n|---|---|---|---|---|")
     for gap in arguments.gap:
         measure(problem, gap)

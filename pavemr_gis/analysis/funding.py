@@ -145,7 +145,7 @@ def _findings(
     if len(planned) < len(table):
         missing = ", ".join(map(short_money, table["budget"].drop(planned.index)))
         yield f"No plan that keeps your rules was found at {missing} a year."
-    if len(planned) and (top := planned.iloc[-1])["yearly_spend"] < 0.6 * top["budget"]:
+    if len(planned) and (top := planned.iloc[-1])["yearly_spend"] < 0.7 * top["budget"]:
         yield (
             f"Given {short_money(top['budget'])} a year, the plan spends only "
             f"{short_money(top['yearly_spend'])}: other work costs more than it saves, or does "

@@ -17,6 +17,8 @@ from .deterministic import with_certain_budgets
 from .runner import Runner
 
 PARTS = ("change-cost", "costs", "constraints")
+# A solve this quick is timed again, since the first also loads the compiled code.
+QUICK_SECONDS = 5.0
 
 
 def sensitivity(
@@ -49,11 +51,9 @@ def sensitivity(
 
 def technical_constraints(plans: dict[str, Plan], runner: Runner) -> Answer:
     """Each model with and without its triggers (31-44). No solve is warm, so times compare."""
-    switched = {plan: _switched(plan, runner) for plan in dict.fromkeys(plans.values())}
+    both = {plan: _both_ways(plan, runner) for plan in dict.fromkeys(plans.values())}
     rows = [
-        _row(model, on, plan if on == plan.problem.technical_constraints else switched[plan])
-        for model, plan in plans.items()
-        for on in (True, False)
+        _row(model, on, both[plan][on]) for model, plan in plans.items() for on in (True, False)
     ]
     table = pd.DataFrame(rows)
     held, lifted = table.iloc[-2], table.iloc[-1]
@@ -76,6 +76,13 @@ def _deterministic(plan: Plan, runner: Runner) -> Plan:
     certain = with_certain_budgets(plan.problem, tree.budgets[0])
     announced = replay(certain, plan.choices[:, tree.node[0]])
     return runner.solve(certain, "Planning for the announced budgets", known=[announced])
+
+
+def _both_ways(plan: Plan, runner: Runner) -> dict[bool, Plan | None]:
+    if plan.seconds < QUICK_SECONDS:
+        plan = runner.solve(plan.problem, "Timing the search", known=[plan.outcome])
+    applied = plan.problem.technical_constraints
+    return {applied: plan, not applied: _switched(plan, runner)}
 
 
 def _switched(plan: Plan, runner: Runner) -> Plan | None:

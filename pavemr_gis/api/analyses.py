@@ -137,7 +137,7 @@ def needs(
         levels=budgets,
         target=aim,
         poor_below=_poor(data),
-        in_words=lambda value: f"{scale.name} {shown(scale, value)}",
+        in_words=lambda value: shown(scale, value) + _unit(scale),
         progress=progress,
     )
     return _result(data, answer, files)
@@ -214,6 +214,12 @@ def _numbers(flag: str, given: Numbers | None, read: Callable[[Any], float]) -> 
 
 def _scale(data: PlanningData) -> scales.Scale:
     return scales.scale(data.settings["condition_scale"])
+
+
+def _unit(scale: scales.Scale) -> str:
+    """What follows a figure in a sentence, as " (IRI, in/mi)"."""
+    name = scale.name.replace(" (", ", ").removesuffix(")")
+    return "" if name.startswith("Condition") else f" ({name})"
 
 
 def _poor(data: PlanningData) -> float:
