@@ -68,6 +68,8 @@ class Entry:
     shape: Any
     time: float = field(compare=False)
     """`work_date` as a year with a fraction; 0 for none."""
+    year_is_given: bool = field(compare=False)
+    """False where `year` is only that of the date."""
     log: str = field(compare=False)
     row: int = field(compare=False)
 
@@ -109,7 +111,7 @@ def read_entries(log: Log, crs: CRS | None, findings: Findings) -> Iterator[Entr
             wrong = f"{table.name}, row {table.rows[k]}: '{values[name][k]}' is not {what}."
             action = "The rest of the entry is used."
             findings.problem("bad_value", wrong, action, values["section_id"][k])
-    year = np.where(np.isnan(year), time, year)
+    values["year_is_given"], year = ~np.isnan(year), np.where(np.isnan(year), time, year)
     values["year"] = [None if math.isnan(value) else int(value) for value in year]
     values["actual_cost"] = [None if math.isnan(value) else value for value in cost.tolist()]
     values |= {"shape": _shapes(table, crs), "time": np.nan_to_num(time).tolist()}

@@ -86,6 +86,12 @@ def _last_year(entries: list[Entry], logs: Sequence[Log], years: range, given: i
         return given
     logged = {entry.year for entry in entries if entry.year}
     logged |= {year for log in logs for year in log.budgets if str(year) == log.info.get("year")}
+    stated = max((entry.year or 0 for entry in entries if entry.year_is_given), default=0)
+    if len(logged) > 1 and max(logged) > stated:
+        raise InputError(
+            f"The logs' dates run from {min(logged)} to {max(logged)}, and do not say which plan "
+            "year they are for. Add a column year, or name the last year that is over with --year."
+        )
     if logged and min(logged) > years[-1]:
         raise InputError(
             f"The logs are for {min(logged)}, but the plan ends in {years[-1]}. "

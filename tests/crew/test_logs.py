@@ -84,7 +84,7 @@ def test_importing_a_log_twice_changes_nothing(copy, update, tmp_path):
     once, archive = update(log), shutil.make_archive(tmp_path / "mail", "zip", log)
     assert stored(update(log, log / "work_log.gpkg", archive)) == stored(once)
     assert stored(update(log, source=once.path), TABLES[:4]) == stored(once, TABLES[:4])
-    next_plan = pavemr_gis.plan(once.path)
+    next_plan = dictated(once.path, overlays("M2", year=2028), start_year=2028)
     assert stored(update(log, source=next_plan), TABLES[:4]) == stored(once, TABLES[:4])
     assert (log / "work_log.gpkg").read_bytes() == before
 
@@ -144,6 +144,13 @@ def test_a_date_in_another_year_counts_in_the_logs_year(copy, update):
     made = update(log)
     assert (works(made), reported(made)) == ([("M1", 2027, "6")], [("other_year", "M1")])
     assert made.summary["first_year"] == 2028
+
+
+def test_dates_alone_do_not_close_a_second_year(update):
+    log = typed_log(("M1", "done"), ("M2", "done", "6"), date=["2027-11-30", "2028-01-04"])
+    with pytest.raises(InputError, match="--year"):
+        update(log)
+    assert works(update(log, year=2028)) == [("M1", 2027, "6"), ("M2", 2028, "6")]
 
 
 def test_logs_of_two_years_close_both(update):

@@ -54,17 +54,23 @@ def test_banded_curves_and_inflation_go_on_through_two_updates(tmp_path, curve_r
     options = {"tables": {"deterioration": pd.DataFrame(curves, columns=columns)}}
     options["settings"] = {"curve_rule": curve_rule, "inflation": 0.05, "traffic_growth": 0.02}
     roads = main_street(8).assign(pci=random.integers(30, 90, 17), surveyed=2024)
-    plan = pavemr_gis.plan(roads, budget="40k", years=4, start_year=2027, gap=0.01, **options)
-    assert plan.works["year"].nunique() > 1
+    options["settings"]["technical_constraints"] = False
+
+    def any_works(first):
+        slots = [(name, first + t) for name in roads["section_id"] for t in range(4)]
+        return {slot: random.choice(["", "", "2", "2+4", "6", "7"]) for slot in slots}
+
+    plan = dictated(roads, any_works(2027), years=4, **options)
     data = assert_goes_on_as_predicted(plan, tmp_path, 1)
-    assert data.problem.tree.budgets.tolist() == [[40_000, 40_000, 40_000, 42_000]]
-    assert_goes_on_as_predicted(pavemr_gis.plan(tmp_path / "next0.gpkg", gap=0.01), tmp_path, 1)
+    assert data.problem.tree.budgets.tolist() == [[5e6, 5e6, 5e6, 5.25e6]]
+    plan = dictated(tmp_path / "next0.gpkg", any_works(2028), years=4, start_year=2028)
+    assert_goes_on_as_predicted(plan, tmp_path, 2)
 
 
 @pytest.mark.shared
 def test_a_file_with_every_figure_given_by_year_rolls(tmp_path):
     case = tmp_path / "case.gpkg"
-    flags = ["--sections", "25", "--rough", "--seed", "4"]
+    flags = ["--sections", "200", "--rough", "--seed", "4"]
     subprocess.run([sys.executable, SHARED / "tools" / "make_case.py", case, *flags], check=True)
     plan = pavemr_gis.plan(case, gap=0.02)
     before, after = plan.plan.problem, assert_goes_on_as_predicted(plan, tmp_path, 1)

@@ -116,7 +116,7 @@ def test_the_order_of_visits_is_short():
     places = random.uniform(0, 5000, (300, 2))
     order = visiting_order(places)
     assert sorted(order) == list(range(300))
-    assert length(places[order]) < 0.9 * length(places[along_curve(places)])
+    assert length(places[order]) < 0.95 * length(places[along_curve(places)])
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,8 @@ def test_a_hole_is_filled_only_where_mobilisation_pays_for_it():
     assert pavemr_gis.consolidate(plan, round(0.95 * break_even)).summary["packages_saved"] == 0
     revised = pavemr_gis.consolidate(plan, round(1.05 * break_even))
     assert works(revised.plan) == works(filled)
-    assert revised.summary["packages_saved"] == revised.summary["expected_packages_saved"] == 1
+    assert revised.summary["packages_saved"] == 1
+    assert revised.summary["expected_packages_saved"] == pytest.approx(1)
     assert revised.summary["objective_added"] == pytest.approx(2 * break_even)
 
 
