@@ -14,6 +14,7 @@ from pavemr_gis.inputs.budgets import budget_table, read_budget_options
 from pavemr_gis.inputs.config import gather
 from pavemr_gis.inputs.data import PROBLEM_COLUMNS, PlanningData
 from pavemr_gis.inputs.loading import Loader
+from pavemr_gis.inputs.settings import setting_key
 from pavemr_gis.inputs.sources.files import open_file
 from pavemr_gis.inputs.sources.table import FileOptions
 from pavemr_gis.inputs.template import planning_tables
@@ -35,6 +36,7 @@ from .result import PlanResult
 
 # These options read the survey. The others bear on next year's tables.
 _OF_SURVEY = ("fields", "on", "duplicates", "join")
+_CARRIED = ("commitments", "past_works", "settings")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,6 +108,11 @@ def _check(
 ) -> None:
     for key in options.keys() & {"join", "layer", "crs", "start_year", "config"}:
         raise TypeError(f"update has no option {key!r}.")
+    for name in set(map(setting_key, options.get("tables", ()))) & set(_CARRIED):
+        raise InputError(
+            f"--table {name} would drop what the plan and the logs put there. Leave it out, and "
+            "add your rows to that table of the new file."
+        )
     if unlogged not in ("skipped", "done"):
         raise InputError(f"--unlogged {unlogged} is not known. Use skipped or done.")
     if survey is None and options.keys() & set(_OF_SURVEY):

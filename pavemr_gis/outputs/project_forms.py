@@ -17,7 +17,7 @@ def labels(
     colour: str = "#444444",
     prominent: bool = False,
 ) -> Element:
-    """Text with a white halo. Prominent labels are bold, sit on the line, and win over the others."""
+    """Text with a white halo. Prominent labels are bold, sit on the line, and come first."""
     root = Element("labeling", type="simple")
     settings = SubElement(root, "settings")
     text = {

@@ -226,6 +226,8 @@ def test_what_is_no_log_is_refused(plan, copy, update, tmp_path):
             update(wrong)
     with pytest.raises(InputError, match="the plan ends in 2029"):
         update(typed_log(("M1", "done"), year=2033))
+    with pytest.raises(InputError, match="would drop"):
+        update(log, tables={"Commitments": pd.DataFrame()})
     with pytest.raises(InputError, match="No log is given"):
         update()
     with pytest.raises(InputError, match="inputs are never changed"):
