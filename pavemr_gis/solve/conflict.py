@@ -1,4 +1,4 @@
-"""Proves that rules cannot all hold, and says which, in numbers.
+"""Proves that rules cannot all hold.
 
 The proof is a set of prices at which even the sections' least priced use of the rows is above the
 priced limits (Farkas' lemma).
@@ -8,16 +8,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pavemr_gis.model import NOTHING, Floats, Ints, NoPlanError, Problem, short_money
-from pavemr_gis.model.money import contrasting_money
+from pavemr_gis.model import NOTHING, Floats, Ints, NoPlanError, Problem, Rule
+from pavemr_gis.model.replay import allowance
 
+from . import conflict_text
 from .pricing import Groups, Pricer
 from .relaxed import raise_bounds
-from .rows import Rows
 from .surrogate import averaged
 
 MOST_TRIES = 30  # At leaving a row out of a conflict.
-MOST_NAMED = 8
 WIDTH = 64
 
 
@@ -25,30 +24,76 @@ def refutes(pricer: Pricer, prices: Floats) -> bool:
     return _excess(pricer, prices) > 0
 
 
-def check_conflict(pricer: Pricer, prices: Floats | None, scenario: int | None = None) -> None:
-    """Raise `NoPlanError` if the rules are proved to conflict. `prices` are a guess at the proof.
+def check_prices(pricer: Pricer, prices: Floats) -> None:
+    """Raise `NoPlanError` if these prices prove that the rules conflict."""
+    prover, scenario = _prover(pricer)
+    prices = prices if prover is pricer else pricer.rows.fold(prices)
+    if refutes(prover, prices):
+        check_forced_work(pricer)
+        prices = _fewest_rows(prover, prices)
+        message = conflict_text.clash(prover.rows, prices, _excess(prover, prices), scenario)
+        raise NoPlanError(message, proved=True)
 
-    `scenario` is the one that a pricer of one scenario stands for.
-    """
-    rows, tree = pricer.rows, pricer.rows.problem.tree
-    if not pricer.exact and tree.n_scenarios > 1:
-        poorest = int(tree.budgets.sum(axis=1).argmin())
-        path = averaged(pricer, np.eye(tree.n_scenarios)[poorest])
-        folded = None if prices is None else rows.fold(prices)
-        check_conflict(path, folded, poorest)
+
+def check_forced_work(pricer: Pricer) -> None:
+    """Raise `NoPlanError` if commitments, floors or stop-gaps alone are proved impossible."""
+    prover, scenario = _prover(pricer)
+    rows = prover.rows
+    if not conflict_text.forced_work(rows.problem):
         return
-    _check_floors(pricer)
+    _check_floors(prover)
     for nodes in _lean_years(rows.problem):
-        unit = np.zeros(len(rows.limit))
-        unit[nodes] = 1.0
-        if (excess := _excess(pricer, unit, capped=False)) > 0:
-            raise NoPlanError(_too_dear(rows.problem, nodes, excess, scenario), proved=True)
-    if prices is None:
-        if np.isinf(_least(pricer, np.zeros(len(rows.limit)))).any():
-            raise NoPlanError(_unaffordable(pricer), proved=True)
-    elif refutes(pricer, prices):
-        prices = _fewest_rows(pricer, prices)
-        raise NoPlanError(_clash(rows, prices, _excess(pricer, prices), scenario), proved=True)
+        _check_spend(prover, nodes, scenario)
+    stuck = np.flatnonzero(np.isinf(_least(prover, np.zeros(len(rows.limit)))))
+    if len(stuck):
+        raise NoPlanError(conflict_text.unaffordable(rows.problem, stuck), proved=True)
+
+
+def check_arithmetic(pricer: Pricer) -> None:
+    """Raise `NoPlanError` for the conflicts that show without any search."""
+    problem = pricer.rows.problem
+    tree, includes = problem.tree, problem.catalogue.includes
+    for t, budget in enumerate(tree.budgets.min(axis=0)):
+        bound = np.flatnonzero(problem.committed[:, t] > NOTHING)
+        list_price = (problem.cost[bound, t] * includes[problem.committed[bound, t]]).sum()
+        if list_price > budget:
+            prover, scenario = _prover(pricer, int(tree.budgets[:, t].argmin()))
+            lean = prover.rows.problem.tree
+            _check_spend(prover, lean.node[lean.budgets[:, t].argmin(), t : t + 1], scenario)
+        rules = _separate_minimums(problem, t)
+        least = sum(rule.limit_at(budget) for rule in rules)
+        if least > budget + (1 + len(rules)) * allowance(budget):
+            raise NoPlanError(conflict_text.minimums_too_high(problem, t, rules), proved=True)
+
+
+def _check_spend(prover: Pricer, nodes: Ints, scenario: int | None) -> None:
+    unit = np.zeros(len(prover.rows.limit))
+    unit[nodes] = 1.0
+    if (excess := _excess(prover, unit, capped=False)) > 0:
+        message = conflict_text.too_dear(prover.rows.problem, nodes, excess, scenario)
+        raise NoPlanError(message, proved=True)
+
+
+def _separate_minimums(problem: Problem, t: int) -> list[Rule]:
+    """Least spends of a year that no work counts twice toward, so that they add up."""
+    budget = problem.tree.budgets[:, t].min()
+    minimums = [r for r in problem.rules if r.year == t and r.measure == "spend" and r.at_least]
+    counted, kept = np.zeros(problem.cost[:, t].shape, dtype=bool), []
+    for rule in sorted(minimums, key=lambda rule: -rule.limit_at(budget)):
+        works = rule.sections[:, None] & (True if rule.treatments is None else rule.treatments)
+        if not (counted & works).any():
+            counted |= works
+            kept.append(rule)
+    return kept
+
+
+def _prover(pricer: Pricer, poorest: int | None = None) -> tuple[Pricer, int | None]:
+    """A pricer that gives bounds, and the one scenario that it stands for, if not for all."""
+    tree = pricer.rows.problem.tree
+    if pricer.exact or tree.n_scenarios == 1:
+        return pricer, None
+    poorest = int(tree.budgets.sum(axis=1).argmin()) if poorest is None else poorest
+    return averaged(pricer, np.eye(tree.n_scenarios)[poorest]), poorest
 
 
 def _least(pricer: Pricer, prices: Floats, *, capped: bool = True) -> Floats:
@@ -81,70 +126,16 @@ def _check_floors(pricer: Pricer) -> None:
         return
     stuck = np.flatnonzero(np.isinf(_least(pricer, np.zeros(len(pricer.rows.limit)), capped=False)))
     if len(stuck):
-        now, floor = problem.overall(problem.condition[stuck[0]]), problem.floor[stuck[0]].max()
-        need = f"keep it at its floor of {floor:.2f}" if np.isfinite(floor) else "patch it"
-        raise NoPlanError(
-            f"{_sections(problem, stuck)} starts at condition {now:.2f}, and no treatment that is "
-            f"allowed there can {need}, at any price. Lower the floor, or lift a closure or a ban.",
-            proved=True,
-        )
-
-
-def _unaffordable(pricer: Pricer) -> str:
-    problem = pricer.rows.problem
-    stuck = np.flatnonzero(np.isinf(_least(pricer, np.zeros(len(pricer.rows.limit)))))
-    return (
-        f"{_sections(problem, stuck)} needs work for {_forced_work(problem)} that alone costs more "
-        f"than the year's budget, which can fall to {short_money(problem.tree.budgets.min())}. "
-        "Raise the budget, split the section, or ease the rule."
-    )
-
-
-def _sections(problem: Problem, sections: Ints) -> str:
-    others = f" (and {len(sections) - 1:,} more like it)" if len(sections) > 1 else ""
-    return f"Section {problem.section_ids[sections[0]]}{others}"
-
-
-def _forced_work(problem: Problem, years: slice = slice(None)) -> str:
-    kinds = {
-        "commitments": (problem.committed[:, years] > NOTHING).any(),
-        "floors": np.isfinite(problem.floor).any(),
-        "stop-gap patches": np.isfinite(problem.stop_gap_below).any(),
-    }
-    return " and ".join(kind for kind, present in kinds.items() if present)
+        raise NoPlanError(conflict_text.out_of_reach(problem, stuck), proved=True)
 
 
 def _lean_years(problem: Problem) -> Iterator[Ints]:
     """Nodes that forced work is likeliest to overspend: each year's poorest, then runs of years."""
     tree = problem.tree
-    if _forced_work(problem):
-        for t in range(tree.n_years):
-            yield tree.node[tree.budgets[:, t].argmin(), t : t + 1]
-        for t in range(2, tree.n_years + 1):
-            yield tree.node[tree.budgets[:, :t].sum(axis=1).argmin(), :t]
-
-
-def _too_dear(problem: Problem, nodes: Ints, excess: float, scenario: int | None) -> str:
-    tree = problem.tree
-    budget, (first, last) = tree.node_budget[nodes].sum(), tree.node_year[nodes[[0, -1]]]
-    need, has = contrasting_money(budget + excess, budget)
-    when = (
-        f"in {tree.years[last]}"
-        if first == last
-        else f"over {tree.years[first]}-{tree.years[last]}"
-    )
-    named = _scenario(problem, nodes[-1], scenario)
-    owner = f"{named} has" if named else "the budget is"
-    return (
-        f"The rules cannot all hold: {_forced_work(problem, slice(first, last + 1))} need {need} "
-        f"{when}; {owner} {has}. Raise the budget, or move or drop some of that work."
-    )
-
-
-def _scenario(problem: Problem, node: int, scenario: int | None) -> str:
-    if scenario is None and problem.tree.n_scenarios > 1:
-        scenario = int(problem.tree.node_scenario[node])
-    return "" if scenario is None else f"scenario {scenario + 1}"
+    for t in range(tree.n_years):
+        yield tree.node[tree.budgets[:, t].argmin(), t : t + 1]
+    for t in range(2, tree.n_years + 1):
+        yield tree.node[tree.budgets[:, :t].sum(axis=1).argmin(), :t]
 
 
 def _fewest_rows(pricer: Pricer, prices: Floats) -> Floats:
@@ -164,56 +155,3 @@ def _fewest_rows(pricer: Pricer, prices: Floats) -> Floats:
             tries += 1
             prices = trial if refutes(pricer, trial) else prices
     return prices
-
-
-def _clash(rows: Rows, prices: Floats, excess: float, scenario: int | None) -> str:
-    involved = sorted(
-        np.flatnonzero(prices).tolist(),
-        key=lambda row: (rows.rule[row] is None, -prices[row] * abs(rows.limit[row])),
-    )
-    lead, others = involved[0], sorted(involved[1:])
-    reachable = rows.limit[lead] + excess / prices[lead]
-    asked, possible = _amounts(rows, lead, rows.limit[lead], reachable)
-    text = f"{_subject(rows, lead, scenario)} must be {_side(rows, lead)} {asked}"
-    if np.isfinite(reachable) and rows.sign[lead] * reachable >= 0:
-        text += f", but cannot be {'more' if rows.sign[lead] < 0 else 'less'} than {possible}"
-    named = [_statement(rows, row, scenario) for row in others[:MOST_NAMED]]
-    if others[MOST_NAMED:]:
-        named.append(f"and {len(others) - MOST_NAMED} more limits hold")
-    given = "; ".join(named) or "each section's work is allowed and fits the year's budget"
-    return f"The rules cannot all hold: {text} while {given}. Ease a rule, or raise the budget."
-
-
-def _statement(rows: Rows, row: int, scenario: int | None) -> str:
-    amount = _amounts(rows, row, rows.limit[row], -1.0)[0]
-    side = f"{_side(rows, row)} " if rows.rule[row] else ""
-    return f"{_subject(rows, row, scenario)} is {side}{amount}"
-
-
-def _side(rows: Rows, row: int) -> str:
-    return "at least" if rows.sign[row] < 0 else "at most"
-
-
-def _subject(rows: Rows, row: int, scenario: int | None) -> str:
-    rule, tree, node = rows.rule[row], rows.problem.tree, rows.node[row]
-    named = _scenario(rows.problem, node, scenario)
-    when = f"in {tree.years[tree.node_year[node]]}" + (f" ({named})" if named else "")
-    if rule is None:
-        return f"the budget {when}"
-    what = {
-        "spend": "spend on",
-        "mean_condition": "mean condition of",
-        "poor_share": "poor share of",
-    }
-    return f"the {what[rule.measure]} {rule.label} {when}"
-
-
-def _amounts(rows: Rows, row: int, first: float, second: float) -> tuple[str, str]:
-    """Two values of a row's activity in the rule's own terms, with enough digits to differ."""
-    rule, values = rows.rule[row], rows.sign[row] * np.array([first, second]) + 0.0
-    if rule is None or rule.measure == "spend":
-        return contrasting_money(*values)
-    values /= rows.problem.area[rule.sections].sum()
-    digits = 1 if abs(values[0] - values[1]) > 1e-3 else 4
-    form = f".{digits}%" if rule.measure == "poor_share" else f".{digits + 2}f"
-    return format(values[0], form), format(values[1], form)

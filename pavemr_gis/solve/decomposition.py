@@ -10,7 +10,7 @@ import numpy as np
 from pavemr_gis.model import Floats, NoPlanError, Plan, Problem, Progress, replay
 
 from .closing import close_gap
-from .conflict import check_conflict
+from .conflict import check_arithmetic, check_forced_work, check_prices
 from .dual import DualSearch, NoPolicy, begin_search
 from .incumbent import Incumbent
 from .kernels.packing import CHOICE
@@ -55,7 +55,7 @@ def _search(best: Incumbent, options: SolveOptions, start: Plan | None) -> None:
         else:
             plan_long_horizon(best, options, prices)
     except NoPolicy:
-        check_conflict(pricer, None)
+        check_forced_work(pricer)
     tend_ignored_scenarios(best)
 
 
@@ -83,6 +83,7 @@ def _plan_exactly(
     best: Incumbent, options: SolveOptions, prices: Floats | None, work: float
 ) -> None:
     pricer = best.pricer
+    check_arithmetic(pricer)
     search = begin_search(pricer, np.arange(len(pricer.rows.zone)), prices)
     # Where rounds are cheap, settle the prices far better than the gap needs: they are reported.
     tolerance = 1e-7 if work < 1e5 else max(1e-7, min(options.target_gap, 1e-3) / 4)
@@ -90,7 +91,8 @@ def _plan_exactly(
         _settle_prices(best, search, tolerance)
         round_mix(search, best, options.target_gap)
     if best.choices is None:
-        check_conflict(pricer, search.prices)
+        check_forced_work(pricer)
+        check_prices(pricer, search.prices)
     close_gap(best, search, options, work)
 
 
@@ -100,7 +102,7 @@ def _settle_prices(best: Incumbent, search: DualSearch, tolerance: float) -> Non
         best.raise_bound(search.value)
         best.report("Pricing the budgets", 0.7 * (number + 1) / (number + 6))
         if search.runaway and number % 3 == 0:
-            check_conflict(best.pricer, search.prices)
+            check_prices(best.pricer, search.prices)
         if best.pricer.watch.past(0.8) or not search.advance(tolerance):
             break
     best.prices = search.prices

@@ -4,6 +4,7 @@ import numpy as np
 
 from pavemr_gis.model import Floats, Ints
 
+from .conflict import check_prices
 from .master import Master, Mix
 from .pricing import Columns, Groups, Pricer
 from .rows import Rows
@@ -11,7 +12,7 @@ from .rows import Rows
 GROUPS = 256
 SAMPLE_FROM = 3000  # Networks this large take their first prices from a sample.
 SAMPLE_SHARE = 8
-RUNAWAY = 1e3  # Prices this many times their expected size suggest rows that cannot be met.
+RUNAWAY = 50.0  # Prices this many times their expected size suggest rows that cannot be met.
 
 
 class NoPolicy(Exception):
@@ -123,4 +124,5 @@ def begin_search(pricer: Pricer, sections: Ints, prices: Floats | None = None) -
                 break
         if not trial.runaway:
             return DualSearch(pricer, rows, sections, trial.prices, 0.1)
+        check_prices(pricer, trial.prices)
     return DualSearch(pricer, rows, sections, rows.first_prices(), 0.5)

@@ -8,7 +8,7 @@ import numpy as np
 from pavemr_gis.model import Floats, Ints
 
 from .closing import CLOSE_ENOUGH, close_gap
-from .conflict import check_conflict
+from .conflict import check_arithmetic, check_forced_work, check_prices
 from .dual import DualSearch
 from .incumbent import Incumbent
 from .options import SolveOptions
@@ -28,6 +28,7 @@ def plan_long_horizon(best: Incumbent, options: SolveOptions, prices: Floats | N
     pricer, rows = best.pricer, best.pricer.rows
     tolerance = max(2e-5, options.target_gap / 5)
     lister = Shortlister(pricer)
+    check_arithmetic(pricer)
     path = averaged(pricer)
     weight = scenario_weights(rows.problem).sum()
     first = path.rows.first_prices()
@@ -48,7 +49,8 @@ def plan_long_horizon(best: Incumbent, options: SolveOptions, prices: Floats | N
         best.prices = search.prices
         round_mix(search, best, options.target_gap)
     if best.choices is None:
-        check_conflict(pricer, search.prices)
+        check_forced_work(pricer)
+        check_prices(pricer, search.prices)
     close_gap(best, search, options, np.inf)
     _tighten(best, bound, options)
 
@@ -105,7 +107,7 @@ def _check_rules(best: Incumbent, search: DualSearch) -> None:
         # Rules that fail at the averaged budgets are likely to fail in the poorest scenario too.
         prices = np.zeros(len(rows.limit))
         prices[: rows.n_hard] = (search.prices / np.bincount(rows.series))[rows.series]
-    check_conflict(best.pricer, prices)
+    check_prices(best.pricer, prices)
 
 
 class LongBound:

@@ -37,7 +37,8 @@ class Master:
     def __init__(self, rows: Rows, limit: Floats, first: Columns) -> None:
         self._rows, self._first = rows, first
         groups, n = len(first.cost), len(limit)
-        self._unit = max(float(np.abs(first.cost).mean()), 1e-30) / 100
+        size = np.abs(first.cost).mean() + np.abs(first.activity[:, rows.n_hard :]).max(initial=0)
+        self._unit = float(size or np.abs(limit / rows.scale).max() or 1.0) / 100
         self._row_unit = self._unit / rows.scale
         left = (limit - first.activity.sum(axis=0)) / self._row_unit
         ones = np.ones(groups)
