@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api.amendments import amend as amend
     from .api.analyses import AnalysisResult as AnalysisResult
     from .api.analyses import compare as compare
     from .api.analyses import needs as needs
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from .api.next_year import update as update
     from .api.planning import plan as plan
     from .api.planning_file import init as init
+    from .api.projects import project as project
     from .api.reporting import ReportFiles as ReportFiles
     from .api.reporting import report as report
     from .api.result import PlanResult as PlanResult
@@ -67,6 +69,8 @@ _HOMES = {
     "RevisedPlan": "api.revisions",
     "consolidate": "api.revisions",
     "replan": "api.revisions",
+    "amend": "api.amendments",
+    "project": "api.projects",
 }
 __all__ = list(_HOMES)
 

@@ -1,4 +1,4 @@
-"""What QGIS loads: the provider, and the PaveMR menu."""
+"""What QGIS loads: the provider, the PaveMR menu and the review panel."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from . import about
 from .engine.locate import chosen_python, private_environment
 from .layers.sample import sample_town
 from .provider import Provider
+from .review.session import Review
 
 MENU = "&PaveMR"
 
@@ -20,6 +21,7 @@ class PaveMRPlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: Provider | None = None
+        self.review: Review | None = None
         self.actions: list[QAction] = []
 
     def initProcessing(self) -> None:
@@ -32,12 +34,19 @@ class PaveMRPlugin:
         plan = self._add_action("Plan works…", lambda: self._open_dialog("pavemr:plan"))
         plan.setIcon(about.icon())
         self.iface.addToolBarIcon(plan)
+        self.review = review = Review(self.iface)
+        self._add_action("Open plan…", review.ask_for_plan)
+        self._add_action("Review panel", lambda: review.panel.setUserVisible(True))
+        self._add_action("Print maps…", review.print_maps)
         self._add_action("Open sample town", self.open_sample_town)
         self._add_action("Set up engine…", lambda: self._open_dialog("pavemr:setup"))
         if not (chosen_python() or private_environment()):
             self._offer_setup()
 
     def unload(self) -> None:
+        if self.review is not None:
+            self.review.unload()
+            self.review = None
         for action in self.actions:
             self.iface.removePluginMenu(MENU, action)
             self.iface.removeToolBarIcon(action)

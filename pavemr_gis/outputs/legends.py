@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 Shape = Literal["point", "line", "polygon"]
 
+_CASING = "#222222"
 _OPTION_TYPES = {bool: "bool", int: "int", float: "double"}
 
 
@@ -20,6 +21,8 @@ class Symbol(NamedTuple):
     """Higher levels are drawn over lower ones."""
     dashed: bool = False
     """A dashed line or a hatched polygon."""
+    cased: bool = False
+    """A line with a dark edge, which sets it apart from the lines of other layers."""
 
 
 class Category(NamedTuple):
@@ -150,6 +153,10 @@ def _renderer(kind: str, shape: Shape, symbols: Sequence[Symbol]) -> Element:
     for number, symbol in enumerate(symbols):
         symbol_type, layer_class, properties = _look(symbol, shape)
         element = SubElement(listed, "symbol", type=symbol_type, name=str(number), alpha="1")
+        if symbol.cased and shape == "line":
+            casing = _look(Symbol(_CASING, symbol.width + 0.45), shape)[2]
+            below = {"class": layer_class, "pass": "0", "enabled": "1"}
+            SubElement(element, "layer", below).append(options(casing))
         layer = {"class": layer_class, "pass": str(symbol.level), "enabled": "1"}
         SubElement(element, "layer", layer).append(options(properties))
     return root

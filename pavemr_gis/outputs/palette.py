@@ -32,6 +32,13 @@ CERTAINTY = {
     "standby": Symbol("#56b4e9", 0.8, 1, dashed=True),
     "not_planned": NO_WORK,
 }
+# A work's chance of going ahead: from this share, these words and this symbol.
+CHANCE = (
+    (1 - 1e-6, "Whatever the budget", CERTAINTY["certain"]),
+    (0.8, "80% likely or more", CERTAINTY["at_risk"]),
+    (0.5, "50% to 80% likely", CERTAINTY["first_to_go"]),
+    (0.0, "Under 50% likely", CERTAINTY["standby"]),
+)
 PROBLEM = Symbol("#882255", 1.2, 1)
 
 

@@ -1,5 +1,6 @@
 """Writes the plan file: the plan's tables, views and styles, and the inputs it was made from."""
 
+import json
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +9,8 @@ import pandas as pd
 from .files import FilePath
 from .fingerprint import fingerprint
 from .geopackage import GEOMETRY, Layer, View, geometry_of, write_geopackage
-from .plan_styles import PlanStyles
+from .plan_maps import definition
+from .plan_styles import PlanStyles, Styles
 from .plan_tables import PlanTables
 from .sql import quoted
 
@@ -23,6 +25,13 @@ def write_plan(tables: PlanTables, path: FilePath, *, overwrite: bool = False) -
     styles = PlanStyles(tables)
     layers = [*_results(tables, styles), *_inputs(tables), *_storage(tables)]
     write_geopackage(path, [*layers, *_views(tables, styles)], overwrite=overwrite)
+
+
+def map_styles(tables: PlanTables) -> dict[str, Styles]:
+    """The styles that the file has for each of its results, by name."""
+    styles = PlanStyles(tables)
+    layers: list[Layer | View] = [*_results(tables, styles), *_views(tables, styles)]
+    return {each.name: dict(each.styles) for each in layers}
 
 
 def _results(tables: PlanTables, styles: PlanStyles) -> Iterator[Layer]:
@@ -64,6 +73,8 @@ def _storage(tables: PlanTables) -> Iterator[Layer]:
     yield Layer("plan_rule_prices", rule_prices, listed=False)
     sums = pd.DataFrame(fingerprint(tables.plan.problem).items(), columns=["part", "value"])
     yield Layer("plan_fingerprint", sums, listed=False)
+    review = pd.DataFrame({"definition": [json.dumps(definition(tables))]})
+    yield Layer("plan_review", review, listed=False)
 
 
 def _views(tables: PlanTables, styles: PlanStyles) -> Iterator[View]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.model import COST_PARTS, INDICATORS, NOTHING, Ints, Plan
+from pavemr_gis.model import COST_PARTS, INDICATORS, NOTHING, Floats, Ints, Plan
 
 CHANGES = ("added", "dropped", "replaced")
 
@@ -76,8 +76,22 @@ def _outcomes(plan: Plan, section: Ints, node: Ints) -> pd.DataFrame:
             "q_overall": problem.overall(condition),
             "change": texts(CHANGES, change),
             "announced_treatment": texts(catalogue.labels[1:], announced),
+            "chance": _chances(plan)[section, node].round(9),
         }
     )
+
+
+def _chances(plan: Plan) -> Floats:
+    """(section, node): how likely the section is to get that node's option in that year."""
+    tree, sections = plan.problem.tree, np.arange(plan.problem.n_sections)
+    chances = np.empty(plan.choices.shape)
+    for t in range(tree.n_years):
+        nodes = np.flatnonzero(tree.node_year == t)
+        by_option = np.zeros((len(sections), len(plan.problem.catalogue.options)))
+        for node in nodes:
+            by_option[sections, plan.choices[:, node]] += tree.node_probability[node]
+        chances[:, nodes] = by_option[sections[:, None], plan.choices[:, nodes]]
+    return chances
 
 
 def texts(words: tuple[str, ...], numbers: Ints) -> pd.api.extensions.ExtensionArray:

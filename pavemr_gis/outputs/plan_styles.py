@@ -2,15 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from pavemr_gis.model import INDICATORS, NOTHING, TOLERANCE
 
+from .geopackage import geometry_of
 from .legends import Categorised, Category, Filter, Filtered, Legend, Single, Symbol, literal
-from .palette import CERTAINTY, CHANGE, CONDITION, NO_WORK, NOT_PLANNED, PROBLEM, option_symbols
+from .palette import (
+    CERTAINTY,
+    CHANCE,
+    CHANGE,
+    CONDITION,
+    NO_WORK,
+    NOT_PLANNED,
+    PROBLEM,
+    option_symbols,
+)
+from .plan_maps import opening_year
 from .plan_tables import PlanTables
-from .qml import Style, Widget, map_tip, value_map
+from .project_forms import labels
+from .qml import Style, Widget, map_tip, shape_of, value_map
 
 ALIASES = {
     "section_id": "Section",
@@ -35,6 +48,7 @@ ALIASES = {
     "treatment_name": "Treatment",
     "announced_treatment": "Announced treatment",
     "change": "Change from the announced plan",
+    "chance": "Chance of this choice",
     "first_year": "First year of work",
     "first_treatment": "First treatment",
     "certainty": "Certainty",
@@ -75,6 +89,8 @@ FIRST_WORK = """if(
     'Skipped'
 )"""
 
+NAMES_FROM_SCALE = 10_000
+
 Styles = dict[str, Style]
 
 
@@ -96,15 +112,21 @@ class PlanStyles:
 
     def works(self, columns: Sequence[str]) -> Styles:
         by_treatment = [
-            Filter(f'"treatment" = {literal(str(code))}', name, symbol)
+            Filter(f'"treatment" = {literal(str(code))}', name, symbol._replace(cased=True))
             for code, name, symbol in self.treatments
         ]
-        has_work = self._years_with_work()
+        tops = [2.0, *(least for least, *_ in CHANCE)]
+        chances = [
+            Filter(f'"chance" >= {least} AND "chance" < {top}', words, symbol)
+            for (least, words, symbol), top in zip(CHANCE, tops, strict=False)
+        ]
         legends: dict[str, Legend] = {
-            "Announced works by year": self._by_year(by_treatment, int(has_work.argmax())),
+            "Announced works by year": self._by_year(by_treatment),
             "Treatment": Categorised("treatment", self.treatments),
+            "Chance": Filtered(chances),
         }
-        return self._styles(columns, legends, self._year_tip())
+        chance = ("Chance", """format_number(100 * "chance", 0) || '%'""")
+        return self._styles(columns, legends, [*self._year_tip(), chance])
 
     def conditions(self, columns: Sequence[str]) -> Styles:
         changes = [Category(key, label, CHANGE[key]) for key, label in CHANGE_LABELS.items()]
@@ -116,7 +138,8 @@ class PlanStyles:
             ),
             "Change": Categorised("change", [*changes, Category(None, "As announced", NO_WORK)]),
         }
-        return self._styles(columns, legends, self._year_tip())
+        announced = ("Announced", 'represent_value("announced_treatment")')
+        return _pale_first(self._styles(columns, legends, [*self._year_tip(), announced]))
 
     def sections(self, columns: Sequence[str]) -> Styles:
         classes = self._condition_classes()
@@ -125,6 +148,7 @@ class PlanStyles:
             classes.append(Filter('"q_overall" IS NULL', SKIPPED, NOT_PLANNED))
             certainty.append(Category(None, SKIPPED, NOT_PLANNED))
         legends: dict[str, Legend] = {
+            "Condition at the start, pale": Filtered(classes),
             "Condition at the start": Filtered(classes),
             "First treatment": Categorised(
                 "first_treatment", [*self.treatments, Category(None, "No work", NO_WORK)]
@@ -137,7 +161,9 @@ class PlanStyles:
             ("First work", FIRST_WORK),
             ("Why", '"reason"'),
         ]
-        return self._styles(columns, legends, tip)
+        styles = self._styles(columns, legends, tip)
+        styles["Plain"] = replace(styles["Plain"], extra=self._street_names())
+        return _pale_first(styles)
 
     def problems(self, columns: Sequence[str]) -> Styles:
         kinds = [
@@ -147,8 +173,11 @@ class PlanStyles:
         tip = [("Problem", '"problem"'), ("What was done", '"action"')]
         return self._styles(columns, {"Data problems": Filtered(kinds)}, tip)
 
-    def _years_with_work(self) -> np.ndarray:
-        return (self.tables.plan.choices[:, self.problem.tree.node[0]] != NOTHING).any(axis=0)
+    def _street_names(self) -> list[Element]:
+        names = labels('"name"', shape_of(geometry_of(self.tables.data.network.sections)))
+        for rendering in names.iter("rendering"):
+            rendering.attrib |= {"scaleVisibility": "1", "scaleMax": str(NAMES_FROM_SCALE)}
+        return [names]
 
     def _styles(
         self, columns: Sequence[str], legends: dict[str, Legend], tip: list[tuple[str, str]]
@@ -184,12 +213,15 @@ class PlanStyles:
             widgets={key: widget for key, widget in widgets.items() if key in ours},
         )
 
-    def _by_year(self, classes: Sequence[Filter], shown: int = 0) -> Filtered:
+    def _by_year(self, classes: Sequence[Filter]) -> Filtered:
         """A heading for each year of the announced plan, with only one of them ticked."""
+        shown = opening_year(self.tables)
         return Filtered(
             [
-                Filter(f'"scenario" = 1 AND "year" = {year}', str(year), None, classes, t == shown)
-                for t, year in enumerate(self.problem.tree.years)
+                Filter(
+                    f'"scenario" = 1 AND "year" = {year}', str(year), None, classes, year == shown
+                )
+                for year in self.problem.tree.years
             ]
         )
 
@@ -217,6 +249,16 @@ class PlanStyles:
             (f"Cost ({self.currency})", 'format_number("agency_cost", 0)'),
             (f"{self.scale.name} at the year's end", self._reading()),
         ]
+
+
+def _pale_first(styles: Styles) -> Styles:
+    """Fade the default style, so that works stand out from it in whichever order they load."""
+    faded = {}
+    for number, (name, style) in enumerate(styles.items()):
+        opacity = Element("layerOpacity")
+        opacity.text = "1" if number else "0.35"  # Without it, QGIS keeps the last style's.
+        faded[name] = replace(style, extra=[*style.extra, opacity])
+    return faded
 
 
 def _rounded(decimals: int) -> Widget:

@@ -21,6 +21,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..review.group import MAP, follow_replaced, open_plan
+from ..review.stored_plan import is_plan
 from ..run import Run
 from ..threads import on_main_thread, stop_if_cancelled
 from .files import layers_from, refuse_unsaved_edits, same_file, table_uri, tables_in, uri_parts
@@ -60,7 +62,7 @@ def staged(path: Path, run: Run) -> Iterator[Path]:
 def load_when_done(run: Run, output: str, path: Path, layers: Sequence[ResultLayer]) -> None:
     """If the user asked to open the output, load these tables of it, styled, in its place.
 
-    Those that are already in the project are not added again.
+    Those that are already in the project are not added again. A plan loads as its own group.
     """
     pending = run.context.layersToLoadOnCompletion()
     request = pending.pop(output, None)
@@ -72,11 +74,14 @@ def load_when_done(run: Run, output: str, path: Path, layers: Sequence[ResultLay
             "To keep it, run again with a file name for the output."
         )
     project = request.project
+    run.context.setLayersToLoadOnCompletion(pending)
+    if is_plan(path):
+        on_main_thread(lambda: _show_plan(path, project, run.networks), run.feedback)
+        return
     shown = on_main_thread(
         lambda: {uri_parts(layer).get("layerName") for layer in layers_from(path, project)},
         run.feedback,
     )
-    run.context.setLayersToLoadOnCompletion(pending)
     new = set(tables_in(path)) - shown
     for order, layer in enumerate(layers):
         if layer.table in new:
@@ -101,13 +106,24 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         apply_stored_styles(layer, self.style)
         open_legend(layer, self.project)
         if layer.isSpatial():
-            # The input has the same lines, and its colours would show through.
-            for node in filter(None, map(self.project.layerTreeRoot().findLayer, self.networks)):
-                node.setItemVisibilityChecked(False)
+            _hide(self.networks, self.project)
 
 
 _STYLERS: list[_Styler] = []
 """QGIS keeps only the C++ half of a post-processor alive."""
+
+
+def _show_plan(path: Path, project: QgsProject, networks: list[str]) -> None:
+    _hide(networks, project)
+    open_plan(path, project)
+
+
+def _hide(networks: list[str], project: QgsProject) -> None:
+    """The input has the same lines as the result, and its colours would show through."""
+    for node in map(project.layerTreeRoot().findLayer, networks):
+        if node is not None and not node.customProperty(MAP):
+            node.setItemVisibilityChecked(False)
+            node.setExpanded(False)
 
 
 def _open_layers(path: Path, project: QgsProject | None) -> list[QgsVectorLayer]:
@@ -119,7 +135,9 @@ def _open_layers(path: Path, project: QgsProject | None) -> list[QgsVectorLayer]
 def _replace(draft: Path, path: Path, project: QgsProject | None) -> None:
     with contextlib.ExitStack() as stack:
         for layer in _open_layers(path, project):
-            stack.callback(open_legend, layer, project)
+            node = project.layerTreeRoot().findLayer(layer.id())  # type: ignore[union-attr]
+            if node is not None and node.isExpanded():
+                stack.callback(open_legend, layer, project)
             stack.enter_context(_let_go(layer))
         try:
             # SQLite would apply the old file's log to the new file.
@@ -132,6 +150,8 @@ def _replace(draft: Path, path: Path, project: QgsProject | None) -> None:
                 f"Cannot replace {path} ({error.strerror}): "
                 "close it in other programs, or choose another output."
             ) from error
+    if project is not None and is_plan(path):
+        follow_replaced(path, project)
 
 
 @contextlib.contextmanager

@@ -17,8 +17,8 @@ def test_from_the_zip_to_a_map_and_a_batch(qgis, plugin_zip, folder):
     assert {"Plan works…", "Open sample town", "Set up engine…"} <= set(seen["menu"])
     assert list(seen["sample"]) == ["Sample town (synthetic)"]
     assert "Expected cost" in seen["town log"]
-    assert list(seen["planned"])[:2] == ["Planned works", "Road network"]
-    assert seen["planned"]["Planned works"] == "RuleRenderer"
+    assert list(seen["planned"])[-2:] == ["Road network", "Sample town (synthetic)"]
+    assert seen["planned"]["Treatments"] == "categorizedSymbol"
     for name, budget in (("300k", 3e5), ("600k", 6e5)):
         stored = query(folder / f"batch {name}.gpkg", "SELECT budget FROM years WHERE scenario = 1")
         assert stored == [(budget,)], seen["batch log"]

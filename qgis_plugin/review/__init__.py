@@ -1,0 +1,1 @@
+"""A plan as a layer group, and the panel that reviews it."""

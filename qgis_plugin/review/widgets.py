@@ -1,0 +1,111 @@
+"""Small parts of the panel. Whatever they are given is shown as text, never as HTML."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Sequence
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
+from qgis.PyQt.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QPushButton,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+
+def money(amount: float) -> str:
+    """Three digits and a suffix, which fit over a bar of a chart."""
+    amount, suffix = float(f"{amount:.3g}"), ""
+    for larger in "kMB":
+        if abs(amount) >= 1000:
+            amount, suffix = amount / 1000, larger
+    return f"{amount:g}{suffix}"
+
+
+def label(text: str = "", *, bold: bool = False) -> QLabel:
+    shown = QLabel()
+    shown.setTextFormat(Qt.TextFormat.PlainText)
+    shown.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    shown.setWordWrap(True)
+    shown.setMinimumWidth(1)  # Or one long word would widen the panel.
+    shown.setText(text)
+    if bold:
+        shown.setStyleSheet("font-weight: bold")
+    return shown
+
+
+def button(text: str, tip: str, act: Callable[[], object]) -> QPushButton:
+    made = QPushButton(text)
+    made.setToolTip(tip)
+    made.clicked.connect(lambda: act())
+    return made
+
+
+def drop_down(name: str) -> QComboBox:
+    """One whose long entries do not widen the panel."""
+    box = QComboBox()
+    box.setAccessibleName(name)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(7)
+    return box
+
+
+def table(*header: str) -> QTreeWidget:
+    """The second column, or the only one, takes the room that the others leave."""
+    rows = QTreeWidget()
+    rows.setHeaderLabels(header)
+    rows.setRootIsDecorated(False)
+    rows.setUniformRowHeights(True)
+    rows.header().setStretchLastSection(False)
+    rows.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    rows.header().setSectionResizeMode(min(1, len(header) - 1), QHeaderView.ResizeMode.Stretch)
+    return rows
+
+
+def add_row(rows: QTreeWidget, cells: Sequence[str], key: object) -> QTreeWidgetItem:
+    item = QTreeWidgetItem(rows, list(cells))
+    item.setData(0, Qt.ItemDataRole.UserRole, key)
+    for column, text in enumerate(cells):
+        item.setToolTip(column, f"<p>{html.escape(text)}</p>")
+    return item
+
+
+def key_of(item: QTreeWidgetItem) -> object:
+    return item.data(0, Qt.ItemDataRole.UserRole)
+
+
+def fit_height(rows: QTreeWidget, most: int) -> None:
+    lines = min(most, rows.topLevelItemCount()) * rows.sizeHintForRow(0)
+    rows.setFixedHeight(lines + rows.header().sizeHint().height() + 2 * rows.frameWidth() + 2)
+
+
+def swatch(colour: str) -> QIcon:
+    square = QPixmap(12, 12)
+    square.fill(QColor(colour))
+    icon = QIcon(square)
+    icon.addPixmap(square, QIcon.Mode.Selected)  # Or a chosen row would tint it.
+    return icon
+
+
+def row(*parts: QWidget, wide: int = 0) -> QBoxLayout:
+    """Side by side, with the spare room given to the part at `wide`."""
+    layout = QHBoxLayout()
+    for place, part in enumerate(parts):
+        layout.addWidget(part, int(place == wide))
+    return layout
+
+
+def column(parent: QWidget, *parts: QWidget | QBoxLayout, margin: int = 6) -> QBoxLayout:
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        (layout.addWidget if isinstance(part, QWidget) else layout.addLayout)(part)
+    return layout
