@@ -22,7 +22,8 @@ from .splits import nearest_to_indifference
 
 CLOSE_ENOUGH = 5e-4  # Below this gap, the default stopping rule gives one turn only.
 DEFAULT_TURNS = 3
-ASKED_TURNS = 8  # For a gap that was asked for with no time limit.
+ASKED_TURNS = 7  # For a gap that was asked for with no time limit.
+FIRST_TRIES = 250
 JOINT_SECTIONS = 30
 JOINT_ARCS = 5_000_000
 
@@ -35,6 +36,7 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
     order, exact = nearest_to_indifference(search), best.pricer.exact
     proof = Proof(best, search) if len(order) <= JOINT_SECTIONS else None
     branching = Branching(best, search, target / 10) if exact else None
+    tries, gap = FIRST_TRIES, math.inf
     for turn in itertools.count():
         effort = 2**turn
         if proof:
@@ -42,8 +44,9 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
         # Shortlists give no bound here, and nothing can beat their own dual value.
         floor = best.bound if exact else search.value
         if best.choices is not None and best.gap_to(floor) > target:
-            goal = floor + target * abs(floor)
-            improve(best, search.prices, order, goal, 250 * effort, turn)
+            before = best.objective
+            improve(best, search.prices, order, floor + target * abs(floor), tries, turn)
+            tries += tries if best.objective < before else FIRST_TRIES
         if branching:
             branching.explore(int(min(8, 2e6 / work) * effort), target)
         if best.bound == math.inf:
@@ -52,14 +55,14 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
                 "choice of whole sections fits them all. Ease a spending limit or a target.",
                 proved=True,
             )
-        gap = best.gap if exact else best.gap_to(search.value)
-        if gap <= target or turn + 1 >= _turns(options, gap, exact):
+        last_gap, gap = gap, best.gap if exact else best.gap_to(search.value)
+        if gap <= target or turn + 1 >= _turns(options, gap, last_gap, exact):
             return
 
 
-def _turns(options: SolveOptions, gap: float, exact: bool) -> float:
+def _turns(options: SolveOptions, gap: float, last_gap: float, exact: bool) -> int:
     if options.gap is None or not exact:
-        return 1 if gap <= CLOSE_ENOUGH else DEFAULT_TURNS
+        return 1 if gap <= CLOSE_ENOUGH or gap > 0.9 * last_gap else DEFAULT_TURNS
     return ASKED_TURNS if options.time_limit is None else 30
 
 

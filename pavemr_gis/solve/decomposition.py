@@ -23,6 +23,7 @@ from .rows import build_rows
 from .watch import Stopped, Watch
 
 MOST_ROUNDS = 300
+FINE = 1e-7  # The closest that prices are settled, as a share of the objective.
 # Histories are listed in full where one section's surely fit in memory, and all are few enough.
 MOST_HISTORIES, MOST_VALUES, MOST_WORK = 3.5e6, 4e7, 6e8
 
@@ -84,12 +85,15 @@ def _plan_exactly(
 ) -> None:
     pricer = best.pricer
     check_arithmetic(pricer)
-    search = begin_search(pricer, np.arange(len(pricer.rows.zone)), prices)
     # Where rounds are cheap, settle the prices far better than the gap needs: they are reported.
-    tolerance = 1e-7 if work < 1e5 else max(1e-7, min(options.target_gap, 1e-3) / 4)
+    tolerance = FINE if work < 1e5 else max(FINE, min(options.target_gap, 2e-3) / 2)
+    search = begin_search(pricer, np.arange(len(pricer.rows.zone)), prices, tolerance)
     with rounded_if_stopped(search, best):
         _settle_prices(best, search, tolerance)
         round_mix(search, best, options.target_gap)
+        if best.gap > options.target_gap and tolerance > FINE:
+            _settle_prices(best, search, max(FINE, tolerance / 8))
+            round_mix(search, best, options.target_gap)
     if best.choices is None:
         check_forced_work(pricer)
         check_prices(pricer, search.prices)

@@ -26,11 +26,17 @@ class DualSearch:
     """
 
     def __init__(
-        self, pricer: Pricer, rows: Rows, sections: Ints, prices: Floats, reach: float
+        self,
+        pricer: Pricer,
+        rows: Rows,
+        sections: Ints,
+        prices: Floats,
+        reach: float,
+        groups: int = GROUPS,
     ) -> None:
         """`reach` is how far off the first `prices` may be, as a share of their expected size."""
         self.pricer, self.rows = pricer, rows
-        self.groups = Groups.of(sections, rows.zone, GROUPS)
+        self.groups = Groups.of(sections, rows.zone, groups)
         self.prices = self._valid(prices)
         self.columns = self._price(self.prices)
         self.value = self.columns.dual_value(self.prices, rows.limit)
@@ -108,21 +114,24 @@ class DualSearch:
         return prices
 
 
-def begin_search(pricer: Pricer, sections: Ints, prices: Floats | None = None) -> DualSearch:
-    """A search over these sections, from the given prices or else from those of a sample."""
+def begin_search(
+    pricer: Pricer, sections: Ints, guess: Floats | None, tolerance: float, groups: int = GROUPS
+) -> DualSearch:
+    """A search over these sections from a guess at the prices, bettered first on a sample."""
     rows = pricer.rows
     if len(sections) < rows.problem.n_sections:
         rows = rows.for_sample(sections)
-    if prices is not None:
-        return DualSearch(pricer, rows, sections, prices, 0.05)
     if len(sections) >= SAMPLE_FROM:
         size = rows.problem.cost[sections, 0].sum(axis=1)
         by_size = sections[np.lexsort((size, rows.zone[sections]))]
-        trial = begin_search(pricer, np.sort(by_size[SAMPLE_SHARE // 2 :: SAMPLE_SHARE]))
+        sample = np.sort(by_size[SAMPLE_SHARE // 2 :: SAMPLE_SHARE])
+        trial = begin_search(pricer, sample, guess, tolerance, GROUPS // 2)
         for _ in range(60):
-            if trial.runaway or pricer.watch.past(0.3) or not trial.advance(1e-4):
+            if trial.runaway or pricer.watch.past(0.3) or not trial.advance(max(1e-4, tolerance)):
                 break
         if not trial.runaway:
-            return DualSearch(pricer, rows, sections, trial.prices, 0.1)
+            return DualSearch(pricer, rows, sections, trial.prices, 0.1, groups)
         check_prices(pricer, trial.prices)
-    return DualSearch(pricer, rows, sections, rows.first_prices(), 0.5)
+    if guess is None:
+        return DualSearch(pricer, rows, sections, rows.first_prices(), 0.5, groups)
+    return DualSearch(pricer, rows, sections, guess, 0.2, groups)

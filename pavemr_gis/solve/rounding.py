@@ -18,7 +18,7 @@ from .watch import Stopped
 
 GRACE_SECONDS = 3.0
 CANDIDATES = 1000  # Sections that the first sweeps try to change.
-PENALTIES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0, 1e4, 1e6)
+PENALTIES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0, 1e4, 1e6, 1e6)
 CREDITS = (0.9, 0.7, 0.4, 0.0)
 
 
@@ -28,7 +28,9 @@ def round_mix(search: DualSearch, best: Incumbent, target: float) -> None:
     order = nearest_to_indifference(search)
     slack = best.offer(choices)
     fitter = Fitter(search.pricer, search.prices, choices, slack)
-    if not (fitter.repair(order[:CANDIDATES]) or fitter.repair(order)):
+    # The gentlest penalties gain too little to matter to a loose target.
+    penalties = PENALTIES[2 if target * len(order) > 5 else 0 :]
+    if not (fitter.repair(order[:CANDIDATES], penalties) or fitter.repair(order, penalties)):
         return
     best.offer(choices)
     for count in (CANDIDATES, 4 * CANDIDATES):
@@ -64,13 +66,13 @@ class Fitter:
     def __init__(self, pricer: Pricer, prices: Floats, choices: Ints, slack: Floats) -> None:
         self._pricer, self._prices, self._choices, self._slack = pricer, prices, choices, slack
 
-    def repair(self, sections: Ints) -> bool:
+    def repair(self, sections: Ints, penalties: tuple[float, ...]) -> bool:
         """Mend broken rows, the cheapest changes first, by raising the penalty on them."""
         rows = self._pricer.rows
         size = np.maximum(rows.scale * rows.weight, self._prices)[: rows.n_hard]
         unit = np.zeros((rows.n_measures, rows.problem.tree.n_nodes))
         np.maximum.at(unit, (rows.measure, rows.node), size)
-        for penalty in (*PENALTIES, PENALTIES[-1]):
+        for penalty in penalties:
             if (self._slack >= 0).all():
                 break
             self._sweep(sections, self._prices, penalty * unit, until_valid=True)
