@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from qgis.core import QgsProcessingException
 
 from ..layers.sources import whole_file
-from ..layers.stored_plan import StoredPlan
+from ..review.stored_plan import StoredPlan
 from ..run import Run
 from .options import Count, Option, PlanFile
 
@@ -57,7 +57,7 @@ def scenario(name: str = "SCENARIO", label: str = "Scenario", plan: str = "INPUT
 
 class WorkYear(Count):
     def value(self, run: Run) -> str:
-        return super().value(run) or StoredPlan(whole_file(run, "INPUT")).summary["first_year"]
+        return super().value(run) or str(StoredPlan(whole_file(run, "INPUT")).years[0])
 
 
 PLAN = PlanFile("INPUT", "Plan", WHOLE_PLAN, required=True)

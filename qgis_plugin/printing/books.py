@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..layers.stored_plan import Row
-from .maps import MOST_NUMBERED, Map
+from ..review.stored_plan import Row
+from .maps import Map, ends_of
 from .pages import Key, Part
 from .tables import Column, Table
 from .words import Words
@@ -13,27 +13,29 @@ from .work import PlannedWork
 
 Facts = list[tuple[str, str]]
 
+MOST_NUMBERED = 80  # On one map. More would hide the work.
 PACKAGE_COLUMNS = (
-    Column("No.", 1.2, is_number=True),
+    Column("No.", 0.6, is_number=True),
     Column("Street", 5),
-    Column("From", 5),
-    Column("To", 5),
-    Column("Treatment", 4.6),
-    Column("Length", 2.1, is_number=True),
-    Column("Area", 2.6, is_number=True),
-    Column("Cost", 2.8, is_number=True),
+    Column("From", 5.4),
+    Column("To", 5.8),
+    Column("Treatment", 3),
+    Column("Length", 0.3, is_number=True),
+    Column("Area", 0.3, is_number=True),
+    Column("Cost", 0.3, is_number=True),
 )
 SECTION_COLUMNS = (
-    Column("Section", 3.4),
-    Column("Length", 2, is_number=True),
-    Column("Width", 1.8, is_number=True),
+    Column("Section", 2),
+    Column("Length", 1, is_number=True),
+    Column("Width", 0.6, is_number=True),
     Column("Area", 2.4, is_number=True),
-    Column("Done", 1.5),
-    Column("Started", 1.7),
-    Column("Skipped", 1.8),
-    Column("Date", 2.6),
-    Column("Other treatment, notes", 9),
 )
+TO_FILL_IN = (
+    *(Column(status, 0) for status in ("Done", "Started", "Skipped")),
+    Column("Date", 2),
+    Column("Notes", 6),
+)
+LEFT_BLANK = (("Done by", ""), ("Actual cost", ""))
 
 
 def map_book(work: PlannedWork, years: Sequence[int], district_field: str) -> Iterator[Part]:
@@ -49,17 +51,19 @@ def map_book(work: PlannedWork, years: Sequence[int], district_field: str) -> It
             else:
                 budget = ("Budget", work.words.money(work.years[year]["budget"]))
                 facts = [budget, *facts, *_condition(work, year)]
-                yield _overview(work, f"Works in {year}", facts, own, [])
+                yield _overview(work, f"Works in {year}", facts, own, packages)
 
 
-def crew_sheets(work: PlannedWork, year: int) -> Iterator[Part]:
-    """For each team, its list of visits and then a sheet for each."""
-    sections = work.sections()
+def crew_sheets(work: PlannedWork, year: int, fields: Sequence[str]) -> Iterator[Part]:
+    """For each team, its list of visits and then a sheet for each. `fields` are the user's own."""
+    sections, details = work.sections(), work.details(fields)
+    columns = [*SECTION_COLUMNS, *(Column(field, 1) for field in fields), *TO_FILL_IN]
     for team, packages in (work.packages() or {"": []}).items():
         heading = f"Order of visits in {year}" + f": {team}" * bool(team)
         yield _overview(work, heading, _amounts(packages, work.words), packages, packages)
         for package in packages:
-            yield _sheet(work, package, sections[package["package_id"]], len(packages))
+            rows = [_line(each, details, work.words) for each in sections[package["package_id"]]]
+            yield _sheet(work, package, len(packages), Table(columns, rows, is_form=True))
 
 
 def _overview(
@@ -78,18 +82,24 @@ def _overview(
         for package in packages
     ]
     table = Table(PACKAGE_COLUMNS, rows, ["", "Total", "", "", "", *_sums(packages, words)])
-    numbered = len(packages) <= MOST_NUMBERED
-    shown = _map(work, packages, in_view, numbered=numbered)
+    shown = None
+    if work.ground:
+        view = work.ground.view_of([package["feature"] for package in in_view])
+        features = [package["feature"] for package in packages]
+        shown = Map(work.ground, view, features, numbered=len(packages) <= MOST_NUMBERED)
     legend = _legend(work, packages, with_amounts=True)
     return Part(heading, work.scenario, facts, legend, shown, table if rows else None)
 
 
-def _sheet(work: PlannedWork, package: Row, sections: list[Row], visits: int) -> Part:
-    words = work.words
-    length, area, cost = _sums([package], words)
-    facts = [
-        ("From", package["from_street"]),
-        ("To", package["to_street"]),
+def _sheet(work: PlannedWork, package: Row, visits: int, table: Table) -> Part:
+    length, area, cost = _sums([package], work.words)
+    facts = [("From", package["from_street"]), ("To", package["to_street"])]
+    ground, feature, shown = work.ground, package["feature"], None
+    if ground and (ends := ends_of(feature)):
+        shown = Map(ground, ground.view_of([feature], margin=0.15), [feature], ends=ends)
+        places = map(ground.to_degrees.transform, ends) if ground.is_on_earth else ()
+        facts += [(f"{k} (lat., long.)", f"{p.y():.5f}, {p.x():.5f}") for k, p in zip("AB", places)]
+    facts += [
         ("Length", length),
         ("Area", area),
         ("Planned cost", cost),
@@ -98,37 +108,26 @@ def _sheet(work: PlannedWork, package: Row, sections: list[Row], visits: int) ->
         ("Visit", f"{package['visit']} of {visits} in {package['year']}"),
         ("Package", package["package_id"]),
     ]
-    known = [(label, str(value)) for label, value in facts if value]
-    known += [("Crew", ""), ("Actual cost", "")]
-    rows = [
-        [
-            str(section["section_id"]),
-            words.length(section["length_m"]),
-            words.length(section["width_m"], decimals=1),
-            words.area(section["area_m2"]),
-            *[""] * 5,
-        ]
-        for section in sections
-    ]
-    has_shape = package["feature"].hasGeometry()
     return Part(
         f"{package['visit']}. {_street(package)}: {package['treatment_name']}",
         work.scenario,
-        known,
-        _legend(work, [package], with_amounts=False) if has_shape else [],
-        _map(work, [package], [package], numbered=False) if has_shape else None,
-        Table(SECTION_COLUMNS, rows, is_form=True),
+        [*((label, str(value)) for label, value in facts if value), *LEFT_BLANK],
+        _legend(work, [package], with_amounts=False) if shown else [],
+        shown,
+        table,
         map_share=0.62,
     )
 
 
-def _map(
-    work: PlannedWork, packages: list[Row], in_view: list[Row], *, numbered: bool
-) -> Map | None:
-    if work.ground is None:
-        return None
-    view = work.ground.view_of([package["feature"] for package in in_view])
-    return Map(work.ground, view, [package["feature"] for package in packages], numbered)
+def _line(section: Row, details: dict[str, list[str]], words: Words) -> list[str]:
+    return [
+        str(section["section_id"]),
+        words.length(section["length_m"]),
+        words.length(section["width_m"], decimals=1),
+        words.area(section["area_m2"]),
+        *details.get(section["section_id"], []),
+        *[""] * len(TO_FILL_IN),
+    ]
 
 
 def _legend(work: PlannedWork, packages: list[Row], *, with_amounts: bool) -> list[Key]:
@@ -159,9 +158,13 @@ def _amounts(packages: list[Row], words: Words) -> Facts:
 
 def _condition(work: PlannedWork, year: int) -> Facts:
     figures, summary = work.years[year], work.plan.summary
+    decimals = work.plan.scale["decimals"] + 1
     facts = [
-        (summary["condition_name"], f"{figures['condition']:g} on average at the year's end"),
-        ("Poor", f"{figures['poor_share']:.1%} of the area"),
+        (
+            f"Mean {summary['condition_name']} at the year's end",
+            f"{figures['condition']:.{decimals}f}",
+        ),
+        ("Area then in poor condition", f"{figures['poor_share']:.1%}"),
     ]
     if skipped := int(summary["sections_skipped"]):
         facts.append(("Sections not planned", f"{skipped:,}"))

@@ -1,4 +1,4 @@
-"""The words on a printed map. Each label is a field's value, never an expression."""
+"""The words on a printed map. Each label is the value of a field."""
 
 from __future__ import annotations
 
@@ -25,10 +25,17 @@ def street_names(roads: QgsVectorLayer) -> QgsVectorLayerSimpleLabeling:
     return QgsVectorLayerSimpleLabeling(settings)
 
 
-def visit_numbers(packages: QgsVectorLayer) -> QgsVectorLayerSimpleLabeling:
-    settings = _settings("visit", Type(7, bold=True), priority=9)
+def package_labels(packages: QgsVectorLayer, numbered: bool) -> QgsVectorLayerSimpleLabeling:
+    """Each number stands beside its package. Numbered or not, no street name covers a line."""
+    settings = _settings("visit", Type(7, bold=True), priority=10)
+    settings.drawLabels = numbered
     if _has_lines(packages):
-        settings.placement = QgsPalLayerSettings.Placement.Horizontal
+        settings.obstacleSettings().setIsObstacle(True)
+        settings.obstacleSettings().setFactor(1.9)
+        settings.geometryGenerator = "line_interpolate_point($geometry, length($geometry) / 2)"
+        settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
+        settings.geometryGeneratorEnabled = numbered
+        settings.dist = 1.2
     return QgsVectorLayerSimpleLabeling(settings)
 
 

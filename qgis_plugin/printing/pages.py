@@ -13,11 +13,12 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsSymbol
 from qgis.PyQt.QtCore import QRectF
 
 from ..threads import stop_if_cancelled
-from .maps import Map, draw_symbol
+from .map_marks import draw_symbol
+from .maps import Map
 from .paper import BODY, BOLD, GREY, SMALL, Paper, Type
 from .tables import Strip, Table
 
-MARGIN, GAP, PANEL, SWATCH = 12.0, 5.0, 68.0, 12.0
+MARGIN, GAP, PANEL, SWATCH = 12.0, 5.0, 72.0, 12.0
 HEADING, BANNER = Type(16, bold=True), Type(9.5, colour=GREY)
 LONGEST_HEADING = 300
 
@@ -27,7 +28,7 @@ Page = list[Callable[[], None]]
 class Key(NamedTuple):
     """An entry of the legend."""
 
-    symbol: QgsSymbol
+    symbol: QgsSymbol | None
     name: str
     detail: str = ""
 
@@ -98,7 +99,7 @@ class _Layout:
         if part.map:
             area = QRectF(MARGIN, top, self.width - PANEL - GAP, self.bottom - top)
             area.setHeight(area.height() * part.map_share)
-            self.pages[0].append(partial(part.map.draw, paper, area, feedback))
+            self.pages[0].append(partial(part.map.draw, paper, area))
             top, left = area.bottom(), area.right() + GAP
         self._flow(self._panel(), left)
         self.y = (max(self.y, top) if len(self.pages) == 1 else self.y) + GAP
@@ -145,7 +146,7 @@ class _Layout:
         yield from map(self._key, self.part.legend)
 
     def _fact(self, label: str, value: str) -> Strip:
-        paper, indent = self.paper, 0.42 * PANEL
+        paper, indent = self.paper, 0.4 * PANEL
         labels = paper.wrap(label, indent - 2, BODY)
         values = paper.wrap(value, PANEL - indent, BOLD)
         height = max(len(labels), len(values)) * BODY.line + 1.6

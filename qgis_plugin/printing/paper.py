@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -71,6 +73,16 @@ class Paper:
 
     def close(self) -> None:
         self.painter.end()
+
+    @contextmanager
+    def within(self, area: QRectF) -> Iterator[QPainter]:
+        """The painter, in dots from the area's corner."""
+        self.painter.save()
+        self.painter.translate(in_dots(area).topLeft())
+        try:
+            yield self.painter
+        finally:
+            self.painter.restore()
 
     def width_of(self, text: str, style: Type) -> float:
         return float(self._font(style)[1].horizontalAdvance(text) / DOTS)

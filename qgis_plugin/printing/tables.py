@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 from qgis.PyQt.QtCore import QRectF
@@ -19,7 +20,7 @@ MOST_LINES = 12
 class Column(NamedTuple):
     heading: str
     share: float
-    """Of the table's width, against the other columns' shares."""
+    """Of the table's spare width, against the other columns' shares."""
     is_number: bool = False
 
 
@@ -39,19 +40,30 @@ class Table:
 
     def heading(self, paper: Paper, width: float) -> Strip:
         headings = [column.heading for column in self.columns]
-        return next(self._strips(paper, width, headings, BOLD, SHADE))
+        return next(self._strips(paper, self._widths(paper, width), headings, BOLD, SHADE))
 
     def body(self, paper: Paper, width: float) -> Iterator[Strip]:
+        widths = self._widths(paper, width)
         for row in self.rows:
-            yield from self._strips(paper, width, row, BODY)
+            yield from self._strips(paper, widths, row, BODY)
         if self.total:
-            yield from self._strips(paper, width, self.total, BOLD)
+            yield from self._strips(paper, widths, self.total, BOLD)
+
+    def _widths(self, paper: Paper, width: float) -> list[float]:
+        """Each column has room for its heading and its total, and a share of what is left."""
+        least = [
+            max(paper.width_of(text, BOLD) for text in (column.heading, total)) + 2 * PADDING + 0.1
+            for column, total in zip(self.columns, self.total or repeat(""))
+        ]
+        spare, shares = width - sum(least), sum(column.share for column in self.columns)
+        if spare < 0:
+            return [room * width / sum(least) for room in least]
+        return [room + spare * column.share / shares for room, column in zip(least, self.columns)]
 
     def _strips(
-        self, paper: Paper, width: float, row: Sequence[str], style: Type, fill: str = ""
+        self, paper: Paper, widths: list[float], row: Sequence[str], style: Type, fill: str = ""
     ) -> Iterator[Strip]:
-        whole = sum(column.share for column in self.columns)
-        widths = [width * column.share / whole for column in self.columns]
+        width = sum(widths)
         cells = [paper.wrap(text, room - 2 * PADDING, style) for text, room in zip(row, widths)]
         margin = 1.9 if self.is_form and not fill else 0.6
 

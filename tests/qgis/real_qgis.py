@@ -18,54 +18,83 @@ QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 class Qgis:
     config: Path
     variables: dict = field(default_factory=dict)
+    sessions: list = field(default_factory=list)
 
     @property
     def profile(self):
         return self.config / "profiles" / "default"
 
     def with_variables(self, **variables):
-        return Qgis(self.config, {**self.variables, **variables})
+        return Qgis(self.config, {**self.variables, **variables}, self.sessions)
 
     def install(self, plugin_zip):
         shutil.unpack_archive(plugin_zip, self.profile / "python" / "plugins")
-        enabled = self.start(QGIS_PROCESS, "plugins", "enable", "pavemr")
-        assert enabled.returncode == 0, enabled.stderr
+        settings = self.profile / "QGIS" / "QGIS3.ini"
+        settings.parent.mkdir()
+        settings.write_text("[PythonPlugins]\npavemr=true\n")
         return self
 
-    def start(self, *command):
+    def environment(self):
         # An activated virtual environment breaks QGIS' Python.
         left_out = ("PAVEMR_PYTHON", "PYTHONPATH", "VIRTUAL_ENV", "QGIS_PLUGINPATH")
         environment = {key: value for key, value in os.environ.items() if key not in left_out}
         environment |= {"PATH": "/usr/bin:/bin", "QT_QPA_PLATFORM": "offscreen"}
         environment |= {"QGIS_CUSTOM_CONFIG_PATH": str(self.config), "LC_ALL": "C.UTF-8"}
-        environment |= {key: str(value) for key, value in self.variables.items()}
-        return subprocess.run(
-            list(map(str, command)), env=environment, capture_output=True, text=True, timeout=900
-        )
+        return environment | {key: str(value) for key, value in self.variables.items()}
+
+    def start(self, *command):
+        words, environment = list(map(str, command)), self.environment()
+        return subprocess.run(words, env=environment, capture_output=True, text=True, timeout=900)
 
     def attempt(self, algorithm, *flags, **parameters):
         values = (f"{name}={value}" for name, value in parameters.items())
         return self.start(QGIS_PROCESS, "run", algorithm, *flags, "--", *values)
 
-    def run(self, algorithm, **parameters):
+    def process(self, algorithm, **parameters):
         """The results of qgis_process, with its messages under `log`."""
         done = self.attempt(algorithm, "--json", **parameters)
         assert done.returncode == 0, done.stdout + done.stderr
         answer = json.loads(done.stdout)
         return {**answer["results"], "log": json.dumps(answer["log"], ensure_ascii=False)}
 
+    def run(self, algorithm, **parameters):
+        """The results of a run as the dialog makes it, with its messages under `log`."""
+        seen = self.scene("attempt", algorithm, json.dumps(parameters, default=str))
+        assert seen["error"] == "", seen["error"]
+        return {**seen["results"], "log": seen["log"]}
+
     def refusal(self, algorithm, **parameters):
         """The error of a run that must fail."""
-        done = self.attempt(algorithm, **parameters)
-        assert done.returncode != 0, done.stdout
-        assert "Traceback" not in done.stdout + done.stderr
-        return done.stderr
+        seen = self.scene("attempt", algorithm, json.dumps(parameters, default=str))
+        assert seen["error"] and not seen["results"], seen
+        assert "Traceback" not in seen["error"]
+        return seen["error"]
 
     def scene(self, name, *arguments):
-        """What a function of inside/scenes.py returns when it runs in PyQGIS."""
-        done = self.start(SYSTEM_PYTHON, "-B", HERE / "inside" / "scenes.py", name, *arguments)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return json.loads(done.stdout.splitlines()[-1])
+        """What a function of inside/scenes.py returns, in an empty project.
+
+        A profile's scenes share one PyQGIS process, which `close` ends.
+        """
+        log = self.config / "scenes.log"
+        if not self.sessions or self.sessions[-1].poll() is not None:
+            program = [SYSTEM_PYTHON, "-B", "-X", "faulthandler", HERE / "inside" / "scenes.py"]
+            with log.open("w") as errors:
+                pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": errors}
+                plain = Qgis(self.config).environment()
+                self.sessions.append(subprocess.Popen(program, env=plain, text=True, **pipes))
+        session = self.sessions[-1]
+        request = [name, list(map(str, arguments)), self.environment()]
+        print(json.dumps(request), file=session.stdin, flush=True)
+        answer = session.stdout.readline()
+        if not answer:
+            session.wait()
+        assert answer, log.read_text()
+        return json.loads(answer)
+
+    def close(self):
+        for session in self.sessions:
+            session.kill()
+            session.communicate()
 
     def desktop(self, folder, plugin_zip, script=HERE / "inside" / "desktop.py"):
         """What inside/desktop.py sees in the desktop program. Its pictures go to `folder`."""

@@ -23,7 +23,7 @@ def names_in(folder):
 
 def test_a_planning_file_needs_only_input_and_output(qgis, folder):
     source, plan = shutil.copy(TEN_SECTIONS, folder / "dix.gpkg"), folder / "plan été.gpkg"
-    results = qgis.run("pavemr:plan", INPUT=source, OUTPUT=plan)
+    results = qgis.process("pavemr:plan", INPUT=source, OUTPUT=plan)
     summary = dict(query(plan, "SELECT key, value FROM summary"))
     assert results["OBJECTIVE"] == pytest.approx(float(summary["objective"]))
     assert (results["SECTIONS_PLANNED"], results["STATUS"]) == (10, summary["status"])
@@ -40,7 +40,7 @@ def test_fields_joins_money_and_rules_reach_the_engine(qgis, folder):
     (folder / "ratings.csv").write_text("key,R,when\n1,150,2020\n1,110,2029\n2,60,2029\n")
     (folder / "promises.csv").write_text("section_id,year,treatment\n2,2031,6\n")
     plan = folder / "plan.gpkg"
-    results = qgis.run(
+    results = qgis.process(
         "pavemr:plan",
         **{"INPUT": folder / "roads.csv", "ID_FIELD": "Tronçon", "NAME_FIELD": "Rue"},
         **{"LENGTH_FIELD": "L", "LENGTH_UNIT": "mi", "MORE_FIELDS": "width=W:ft"},
@@ -77,7 +77,9 @@ def test_bad_input_is_explained_and_the_earlier_plan_kept(qgis, folder, paramete
 
 
 def test_the_input_is_never_the_output(qgis, town):
-    assert "is an input" in qgis.refusal("pavemr:plan", INPUT=town, OUTPUT=town)
+    done = qgis.attempt("pavemr:plan", INPUT=town, OUTPUT=town)
+    assert done.returncode != 0
+    assert "is an input" in done.stderr and "Traceback" not in done.stderr
     assert town.read_bytes() == TOWN.read_bytes()
 
 
@@ -114,15 +116,16 @@ def test_results_load_styled_and_follow_a_replaced_file(qgis, town, folder):
     assert seen["errors"] == ""
     assert any(0 < share < 100 for share in seen["shares"])
     before, after = seen["before"], seen["after"]
-    assert list(before) == list(after) == ["Planned works", "Road network", "sections"]
-    assert [layer["visible"] for layer in before.values()] == [True, True, False]
-    assert seen["layers"] == 4
+    for view in (before, after):
+        assert [name for name in view if view[name]["visible"]] == ["Treatments", "Road network"]
+    assert "What changes: 2031 cut by 30%, 20% likely" in after
     assert before["Road network"]["style"] == "Plain"
     assert "Condition at the start" in after["Road network"]["styles"]
     assert "1,2,3" in after["Road network"]["renderer"]  # The user's own colour stays.
-    old, new = before["Planned works"], after["Planned works"]
-    assert "2027" in old["renderer"] and "2031" in new["renderer"]
-    assert query(plan, "SELECT count(*) FROM works") == [(new["rows"],)] != [(old["rows"],)]
+    old, new = before["Treatments"], after["Treatments"]
+    assert "2027" in old["subset"] and "2031" in new["subset"]
+    announced = query(plan, "SELECT count(*) FROM works WHERE scenario = 1")
+    assert announced == [(new["rows"],)] != [(old["rows"],)]
     assert "has unsaved edits" in seen["while_editing"]
     assert "choose that plan's Road network layer" in seen["from_works"]
     assert seen["from_network"] == after["Road network"]["rows"] - 1

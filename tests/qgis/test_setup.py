@@ -40,29 +40,29 @@ def empty_index():
         server.shutdown()
 
 
-def test_the_engine_is_private_to_the_profile(qgis):
-    names, engine = engine_files(qgis)
+def test_the_engine_is_private_to_the_profile(set_up_qgis):
+    names, engine = engine_files(set_up_qgis)
     assert names == [engine, "engine.txt"]
-    settings = (qgis.profile / "pavemr" / engine / "pyvenv.cfg").read_text()
+    settings = (set_up_qgis.profile / "pavemr" / engine / "pyvenv.cfg").read_text()
     assert "include-system-site-packages = false" in settings
     outside = subprocess.run([SYSTEM_PYTHON, "-I", "-c", "import pavemr_gis"], capture_output=True)
     assert outside.returncode != 0
 
 
-def test_a_failed_download_keeps_the_earlier_engine(qgis, empty_index):
-    before = engine_files(qgis)
-    offline = qgis.with_variables(
+def test_a_failed_download_keeps_the_earlier_engine(set_up_qgis, empty_index):
+    before = engine_files(set_up_qgis)
+    offline = set_up_qgis.with_variables(
         PIP_INDEX_URL=empty_index, PIP_CONFIG_FILE="/dev/null", PIP_FIND_LINKS=""
     ).with_variables(PIP_EXTRA_INDEX_URL="")
     assert "check the internet connection" in offline.refusal("pavemr:setup")
-    assert engine_files(qgis) == before
+    assert engine_files(set_up_qgis) == before
 
 
-def test_a_cancel_keeps_the_earlier_engine(qgis):
-    before = engine_files(qgis)
-    left = qgis.scene("cancel", "pavemr:setup", "{}")
+def test_a_cancel_keeps_the_earlier_engine(set_up_qgis):
+    before = engine_files(set_up_qgis)
+    left = set_up_qgis.scene("cancel", "pavemr:setup", "{}")
     assert (left["results"], left["children"]) == ({}, [])
-    assert engine_files(qgis) == before
+    assert engine_files(set_up_qgis) == before
 
 
 def test_a_folder_without_wheels_is_refused(bare_qgis, folder):
@@ -104,7 +104,7 @@ def test_the_processing_setting_names_the_engine_and_qgis_libraries_stay_out(new
     (folder / "geopandas.py").write_text("raise ImportError('a package of QGIS')")
     with next(qgis.profile.rglob("QGIS3.ini")).open("a") as settings:
         settings.write(f"\n[Processing]\nConfiguration\\PAVEMR_PYTHON={sys.executable}\n")
-    results = qgis.run("pavemr:check", INPUT=TEN_SECTIONS, OUTPUT=folder / "check.gpkg")
+    results = qgis.process("pavemr:check", INPUT=TEN_SECTIONS, OUTPUT=folder / "check.gpkg")
     assert results["SECTIONS_PLANNED"] == 10
 
 

@@ -5,9 +5,11 @@ from importlib import import_module
 
 import pytest
 
+from pavemr_gis.api.reporting import ANALYSES
 from pavemr_gis.inputs.schema import TABLES
 from pavemr_gis.inputs.settings import SETTINGS
 from pavemr_gis.inputs.sources.roles import ROLES
+from tests.qgis.real_qgis import HERE
 from tests.running import ROOT, TEN_SECTIONS, TOWN, query
 
 pytestmark = pytest.mark.qgis
@@ -31,11 +33,18 @@ def test_every_algorithm_and_parameter_has_help_and_is_in_the_manual(toolbox):
 
 def test_every_flag_role_and_setting_is_one_that_the_engine_has(toolbox):
     keys = {"--field": ROLES, "--set": SETTINGS, "--table": TABLES}
+    keys |= {"--include": ANALYSES, "--on": ["section_id"]}
     for algorithm in toolbox.keys() - {"pavemr:setup"}:
-        command = import_module(f"pavemr_gis.cli.commands.{algorithm.partition(':')[2]}").command
+        command = import_module(f"pavemr_gis.cli.commands.{toolbox[algorithm]['command']}").command
         for flag, key, *_ in (f"{text}=".split("=") for text in toolbox[algorithm]["flags"]):
             assert any(flag in parameter.opts for parameter in command.params), (algorithm, flag)
             assert not key or key in keys[flag], (algorithm, flag, key)
+
+
+def test_some_test_runs_each_algorithm(toolbox):
+    tests = "".join(path.read_text(encoding="utf-8") for path in HERE.rglob("*.py"))
+    tried = re.findall(r'(?:run|process)\(\s*"(pavemr:\w+)"', tests)
+    assert set(tried) == set(toolbox)
 
 
 def test_each_planning_table_has_a_parameter(toolbox):
@@ -46,7 +55,7 @@ def test_each_planning_table_has_a_parameter(toolbox):
 def test_check_counts_and_explains_flags(qgis, folder):
     roads = folder / "roads.csv"
     roads.write_text("id,pci,length_m\n1,40,100\n2,,100\n", "utf-16")  # QGIS cannot open it.
-    results = qgis.run("pavemr:check", INPUT=roads, BUGDET="1M", OUTPUT=folder / "check.gpkg")
+    results = qgis.process("pavemr:check", INPUT=roads, BUGDET="1M", OUTPUT=folder / "check.gpkg")
     assert (results["SECTIONS_PLANNED"], results["SECTIONS_SKIPPED"]) == (1, 1)
     assert "has no parameter BUGDET" in results["log"]
     assert ("2",) in query(folder / "check.gpkg", "SELECT section_id FROM problems")
@@ -93,11 +102,11 @@ def test_a_model_chains_prepare_and_plan_and_the_plan_is_stressed(qgis, folder):
     model, plan, stress = folder / "chain.model3", folder / "plan.gpkg", folder / "stress.gpkg"
     seen = qgis.scene("chain", TEN_SECTIONS, model, plan)
     assert seen["error"] == ""
-    assert seen["layers"] == ["Planned works", "Road network", "Data problems"]
+    assert {"Treatments", "How certain each work is", "Road network"} <= set(seen["layers"])
     announced = "SELECT budget FROM budgets WHERE scenario = 1 ORDER BY year"
     assert query(plan, announced) == [(3e5,), (4e5,)]
     again = folder / "again.gpkg"
-    qgis.run(str(model), roads=TEN_SECTIONS, **{"plan:result": again})
+    qgis.process(str(model), roads=TEN_SECTIONS, **{"plan:result": again})
     assert query(again, "SELECT * FROM plan") == query(plan, "SELECT * FROM plan")
 
     results = qgis.run(

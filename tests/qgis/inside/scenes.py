@@ -1,10 +1,9 @@
-"""Uses of the plugin that need a project. `scenes.py NAME ARGUMENT...` prints what happened."""
+"""Uses of the plugin that need a project. Each returns what happened."""
 
 import json
-import os
-import sys
 from pathlib import Path
 
+import after_plan
 import session
 from qgis.core import (
     QgsApplication,
@@ -27,12 +26,18 @@ from session import add_layer, opened, project_layers, run
 QUICK = {"BUDGET": "500k", "YEARS": 1}
 
 
+def attempt(algorithm, parameters):
+    outcome = run(algorithm, **json.loads(parameters))
+    return {"results": outcome.results, "error": outcome.error, "log": outcome.feedback.textLog()}
+
+
 def toolbox():
     provider = QgsApplication.processingRegistry().providerById("pavemr")
     return {
         algorithm.id(): {
             "help": algorithm.shortHelpString(),
             "parameters": {p.name(): p.help() for p in algorithm.parameterDefinitions()},
+            "command": getattr(algorithm, "command", None),
             "flags": [option.flag for option in algorithm.options if option.flag],
             "outputs": [output.name() for output in algorithm.outputDefinitions()],
         }
@@ -102,6 +107,7 @@ def plan_twice(town, output):
                 "style": node.layer().styleManager().currentStyle(),
                 "styles": node.layer().styleManager().styles(),
                 "renderer": node.layer().renderer().dump(),
+                "subset": node.layer().subsetString(),
                 "rows": sum(1 for _ in node.layer().getFeatures()),
                 "visible": node.isVisible(),
             }
@@ -111,13 +117,14 @@ def plan_twice(town, output):
 
     roads = add_layer(town, "sections").id()
     first = run("pavemr:plan", INPUT=roads, OUTPUT=opened(output), BUDGET="100k", YEARS=1)
-    before, (works, network, *_) = look(), project_layers()
+    before, named = look(), {layer.name(): layer for layer in project_layers()}
+    works, network = named["Treatments"], named["Road network"]
     network.renderer().symbol().setColor(QColor(1, 2, 3))
     network.startEditing()
-    later = {"BUDGET": "2M", "YEARS": 1, "START_YEAR": 2031}
+    later = {"BUDGET": "2M", "YEARS": 1, "START_YEAR": 2031, "CUT": 0.3, "CUT_PROBABILITY": 0.2}
     second = run("pavemr:plan", INPUT=roads, OUTPUT=opened(output), **later)
     seen = {"errors": first.error + second.error, "shares": first.feedback.shares}
-    seen |= {"before": before, "after": look(), "layers": len(project_layers())}
+    seen |= {"before": before, "after": look()}
     other = Path(output).with_name("other.gpkg").as_posix()
     seen["from_works"] = run("pavemr:check", INPUT=works.id(), OUTPUT=other).error
     network.startEditing()
@@ -127,9 +134,15 @@ def plan_twice(town, output):
     return seen | {"from_network": again.results.get("SECTIONS_PLANNED", again.error)}
 
 
-def cancel(algorithm, parameters):
-    """Cancel once the work is under way, and see what is left."""
-    outcome = run(algorithm, lambda feedback: feedback.progress() > 11, **json.loads(parameters))
+def cancel(algorithm, parameters, stage=""):
+    """Cancel at that stage, or else once the work is under way, and see what is left."""
+
+    def is_time(feedback):
+        return stage in "".join(feedback.stages) if stage else feedback.progress() > 11
+
+    temporary = Path(QgsProcessingUtils.tempFolder())
+    before = set(temporary.iterdir())
+    outcome = run(algorithm, is_time, **json.loads(parameters))
     children = [
         child
         for listing in Path("/proc/self/task").glob("*/children")
@@ -139,7 +152,7 @@ def cancel(algorithm, parameters):
         "error": outcome.error,
         "results": outcome.results,
         "children": children,
-        "temporary": [path.name for path in Path(QgsProcessingUtils.tempFolder()).iterdir()],
+        "temporary": [path.name for path in set(temporary.iterdir()) - before],
     }
 
 
@@ -181,6 +194,4 @@ def candidates(platform, home, variables):
 
 
 if __name__ == "__main__":
-    application = session.start()
-    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])), flush=True)
-    os._exit(0)  # exitQgis crashes while a layer is still referenced.
+    session.serve({**vars(after_plan), **globals()})

@@ -1,5 +1,8 @@
 """A PyQGIS session with the plugin loaded as QGIS loads it. Runs in the system's Python."""
 
+import faulthandler
+import json
+import os
 import sys
 import time
 from dataclasses import dataclass
@@ -14,6 +17,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QTimer
 
 
 def start():
@@ -28,6 +32,24 @@ def start():
     utils.updateAvailablePlugins()
     assert utils.loadPlugin("pavemr") and utils.startProcessingPlugin("pavemr")
     return application
+
+
+def serve(scenes):
+    """Answer each line of stdin, `[scene, arguments, environment]`, with a line of JSON."""
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    application = start()
+    for line in sys.stdin:
+        name, arguments, environment = json.loads(line)
+        os.environ.clear()
+        os.environ.update(environment)
+        faulthandler.dump_traceback_later(900, exit=True)
+        answer = json.dumps(scenes[name](*arguments))
+        faulthandler.cancel_dump_traceback_later()
+        QgsProject.instance().clear()
+        application.processEvents()
+        print(answer, file=answers, flush=True)
+    os._exit(0)  # exitQgis crashes while a layer is still referenced.
 
 
 class Feedback(QgsProcessingFeedback):
@@ -74,10 +96,12 @@ def run(algorithm, cancel_when=None, **parameters):
     task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
     task.executed.connect(lambda ok, results: ended.append(results if ok else {}))
     QgsApplication.taskManager().addTask(task)
+    watching = QTimer(interval=10, timeout=feedback.watch)
+    watching.start()
     while not ended:
         QgsApplication.processEvents()
-        feedback.watch()
         time.sleep(0.01)
+    watching.stop()
     if ended[0]:
         handleAlgorithmResults(algorithm, context, feedback)
     return Outcome(ended[0], feedback)
