@@ -31,7 +31,7 @@ from pavemr_gis.rollover.survey import with_survey
 
 from .options import input_files
 from .plan_choices import PlanSource, opened, scenario_index
-from .planning_file import _layers
+from .planning_file import planning_layers
 from .result import PlanResult
 
 # These options read the survey. The others bear on next year's tables.
@@ -93,7 +93,7 @@ def update(
     progress("Writing the planning file", None)
     every = pd.concat([own, ahead.network.problems], ignore_index=True)
     layers = [
-        *_layers(planning_tables(loader, ahead), ahead),
+        *planning_layers(planning_tables(loader, ahead), ahead),
         Layer("logged_works", returns.entries, description="Each log entry, and what became of it"),
         Layer("logged_photos", returns.photos, description="Where the crews' photos are"),
         Layer("problems", every, description="Found as this file was made"),

@@ -42,11 +42,11 @@ def init(
     data = loader.data()
     tables = planning_tables(loader, data)
     problems = Layer("problems", data.network.problems, description="Found as this file was made")
-    write_geopackage(path, [*_layers(tables, data), problems], overwrite=overwrite)
+    write_geopackage(path, [*planning_layers(tables, data), problems], overwrite=overwrite)
     return PlanningFile(path, tables, data)
 
 
-def _layers(tables: dict[str, pd.DataFrame], data: PlanningData) -> list[Layer]:
+def planning_layers(tables: dict[str, pd.DataFrame], data: PlanningData) -> list[Layer]:
     problem, shown_in = data.problem, scale(data.network.scale)
     choices = names_in(tables["sections"]) | {"key": list(SETTINGS), "cost_unit": list(COST_UNITS)}
     forms = TableForms(problem.catalogue, problem.tree.years, choices)

@@ -21,7 +21,7 @@ from pavemr_gis.solve import DEFAULT_GAP, SolveOptions
 
 from .options import input_files, split_options
 from .result import PlanResult
-from .stored_plan import _read_only, read_plan
+from .stored_plan import read_only, read_plan
 
 ANALYSES = ("compare", "needs", "stress", "sensitivity")
 _EXPLAINED = ("certainty", "reason")
@@ -97,7 +97,7 @@ def _stored_facts(path: FilePath) -> Facts:
     """Each section's reason is taken from the file, since working it out again needs the solver."""
     result = read_plan(path)
     problem = result.plan.problem
-    with closing(sqlite3.connect(_read_only(result.input_files[0]), uri=True)) as database:
+    with closing(sqlite3.connect(read_only(result.input_files[0]), uri=True)) as database:
         sums = dict(database.execute("SELECT part, value FROM plan_fingerprint"))
         # A user may have deleted either column in QGIS.
         present = {column[1] for column in database.execute("PRAGMA table_info(sections)")}

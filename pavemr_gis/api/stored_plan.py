@@ -31,7 +31,7 @@ def read_plan(path: FilePath) -> PlanResult:
     if not path.is_file():
         raise InputError(f"There is no plan file {path}. Check the name and the folder.")
     try:
-        with closing(sqlite3.connect(_read_only(path), uri=True)) as database:
+        with closing(sqlite3.connect(read_only(path), uri=True)) as database:
             return _read(database, path)
     except (sqlite3.DatabaseError, pd.errors.DatabaseError, KeyError) as error:
         raise InputError(
@@ -40,7 +40,7 @@ def read_plan(path: FilePath) -> PlanResult:
         ) from error
 
 
-def _read_only(path: Path) -> str:
+def read_only(path: Path) -> str:
     # An empty authority keeps the server of a Windows network path inside the path.
     address = path.resolve().as_uri().removeprefix("file://")
     return f"file://{'' if address.startswith('/') else '//'}{address}?mode=ro"

@@ -105,7 +105,7 @@ def replay(problem: Problem, choices: Ints) -> Outcome:
         for part, values in costs.items():
             values[:, node] = getattr(year, part)
         violations += _barred_choices(problem, node, choices[:, node], barred)
-        violations += _broken_limits(problem, node, year)
+        violations += broken_limits(problem, node, year)
     return Outcome(problem, choices, condition, **costs, violations=tuple(violations))
 
 
@@ -145,7 +145,7 @@ def _barred_choices(problem: Problem, node: int, options: Ints, barred: Ints) ->
         )
 
 
-def _broken_limits(problem: Problem, node: int, year: Year) -> Iterator[str]:
+def broken_limits(problem: Problem, node: int, year: Year) -> Iterator[str]:
     budget, spent = float(problem.tree.node_budget[node]), float(year.agency_cost.sum())
     if spent > budget + allowance(budget):
         yield "{}: {} is spent of a budget of {}".format(

@@ -108,7 +108,7 @@ def step(problem: Problem, state: State, options: Ints) -> Year:
         bands=bands,
         spend=prices(problem, state) * applied,
         delay_cost=(problem.delay_cost[:, t] * applied).sum(axis=1),
-        vehicle_cost=_vehicle_cost(problem, t, problem.overall(state.condition)),
+        vehicle_cost=vehicle_cost_at(problem, t, problem.overall(state.condition)),
         crash_cost=problem.crash_cost[:, t] * (1.0 - state.condition[:, SKID]),
         value_lost=problem.asset_value * (1.0 - problem.overall(condition)) * last,
     )
@@ -159,7 +159,7 @@ def _repaired(problem: Problem, worn: Floats, options: Ints) -> Floats:
     return np.minimum(1.0, np.maximum(worn + catalogue.gains[options], catalogue.resets[options]))
 
 
-def _vehicle_cost(problem: Problem, t: int, overall: Floats) -> Floats:
+def vehicle_cost_at(problem: Problem, t: int, overall: Floats) -> Floats:
     """Equations 19-27."""
     worst, critical, best = problem.vehicle_cost[:, t].T
     bend = problem.critical_overall

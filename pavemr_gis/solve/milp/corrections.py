@@ -8,7 +8,7 @@ lost, and so every bound stays true.
 import numpy as np
 
 from pavemr_gis.model import Ints, bars, walk
-from pavemr_gis.model.replay import _broken_limits
+from pavemr_gis.model.replay import broken_limits
 
 from .formulation import Formulation, taken
 from .linear import Term, constant, total
@@ -29,7 +29,7 @@ def correct(formulation: Formulation, choices: Ints) -> int:
                 elsewhere = _departures(formulation, choices, [n], path[:-1])
                 program.at_most("band_edge", 1 - elsewhere, band.get(true, constant(0.0)))
                 added += 1
-        if any(_broken_limits(problem, node, year)):
+        if any(broken_limits(problem, node, year)):
             elsewhere = _departures(formulation, choices, list(everyone), path)
             program.at_most("over_limit", constant(1.0), elsewhere)
             added += 1

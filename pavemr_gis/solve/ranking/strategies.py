@@ -7,7 +7,7 @@ import numpy as np
 
 from pavemr_gis.model import Bar, Flags, Floats, Ints, PastWorks, Problem, State, bars, step
 from pavemr_gis.model.arrays import SKID
-from pavemr_gis.model.step import _vehicle_cost
+from pavemr_gis.model.step import vehicle_cost_at
 
 # Sections expanded at once, which bounds the memory.
 BATCH = 1000
@@ -101,7 +101,7 @@ def _left_alone(view: Problem, state: State) -> Floats:
     for ahead, t in enumerate(later):
         crashes = view.crash_cost[:, t] * (1.0 - condition[:, SKID])
         overall = view.overall_constant + condition @ view.weights
-        total += view.discount[t] * (_vehicle_cost(view, t, overall) + crashes)
+        total += view.discount[t] * (vehicle_cost_at(view, t, overall) + crashes)
         condition = np.maximum(0.0, condition - state.losses[:, :, ahead])
     if later:
         total += view.discount[-1] * view.asset_value * (1.0 - view.overall(condition))
