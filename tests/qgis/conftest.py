@@ -1,16 +1,21 @@
-"""A QGIS profile with the plugin installed from its zip, and the engine set up once."""
+"""QGIS profiles with the plugin installed from its zip. One of them sets up its own engine."""
 
-import os
 import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import pavemr_gis
 from tests.qgis.plans import streets
 from tests.qgis.real_qgis import QGIS_PROCESS, Qgis
-from tests.running import pavemr, system_python_has
+from tests.running import TEN_SECTIONS, TOWN, pavemr, system_python_has
 
 AWKWARD = "Équipe de voirie"
+
+
+def has_qgis():
+    return QGIS_PROCESS and system_python_has("qgis.core")
 
 
 @pytest.fixture(scope="session")
@@ -23,7 +28,7 @@ def plugin_zip(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def new_profile(tmp_path_factory, plugin_zip):
-    if not (QGIS_PROCESS and system_python_has("qgis.core")):
+    if not has_qgis():
         pytest.skip("QGIS is not installed")
     made = []
 
@@ -44,21 +49,37 @@ def bare_qgis(new_profile):
 
 
 @pytest.fixture(scope="session")
-def set_up_qgis(new_profile):
-    """With the private engine, whose compiled solver stays out of the user's cache."""
-    if os.environ.get("PAVEMR_PYTHON"):
-        pytest.skip("PAVEMR_PYTHON names the engine, so none is set up")
-    ready = new_profile()
-    ready.process("pavemr:setup")
-    return ready.with_variables(NUMBA_CACHE_DIR=ready.config / "compiled")
+def qgis(bare_qgis):
+    """With this checkout's engine."""
+    return bare_qgis.with_variables(PAVEMR_PYTHON=sys.executable)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def first_use(request):
+    """A new user's set-up and first run. It takes minutes, so it goes on beside the other tests."""
+    wanted = any("set_up_qgis" in test.fixturenames for test in request.session.items)
+    if not (wanted and has_qgis()):
+        yield None
+        return
+    with ThreadPoolExecutor(1) as pool:
+        yield pool.submit(set_up_and_run_everything, request.getfixturevalue("new_profile")())
+
+
+def set_up_and_run_everything(qgis):
+    """Returns the profile, with the results in its folder `results`."""
+    qgis.process("pavemr:setup")
+    model, surveys = qgis.config / "whole.model3", TOWN.with_name("town_surveys.csv")
+    left_out = qgis.scene("save_whole_model", model, surveys, qgis.config / "results")
+    assert left_out == ["pavemr:setup"]
+    compiling = qgis.with_variables(NUMBA_CACHE_DIR=qgis.config / "compiled")
+    compiling.process(str(model), roads=TEN_SECTIONS)
+    return qgis
 
 
 @pytest.fixture(scope="session")
-def qgis(request, bare_qgis):
-    """With an engine: the private one, unless PAVEMR_PYTHON names another for a quicker run."""
-    if python := os.environ.get("PAVEMR_PYTHON"):
-        return bare_qgis.with_variables(PAVEMR_PYTHON=python)
-    return request.getfixturevalue("set_up_qgis")
+def set_up_qgis(new_profile, first_use):
+    """With the private engine."""
+    return first_use.result()
 
 
 @pytest.fixture

@@ -103,6 +103,7 @@ class Qgis:
         with settings.open("a") as file:
             file.write("\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")
         shown = self.with_variables(QT_QPA_PLATFORM="xcb", FOLDER=folder, PLUGIN_ZIP=plugin_zip)
+        shown = shown.with_variables(PYTHONPATH=HERE / "inside", PYTHONDONTWRITEBYTECODE=1)
         screen = ["xvfb-run", "-a", "-s", "-screen 0 1500x950x24"]
         if self.start("unshare", "-n", "true").returncode == 0:
             screen = ["unshare", "-n", *screen]  # With no network at all.

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import pavemr_gis
-from tests.running import TEN_SECTIONS, query
+from tests.running import query
 
 pytestmark = pytest.mark.qgis
 
@@ -22,6 +22,9 @@ def test_report_and_work_list(qgis, finished_plan, folder):
     assert html.escape(title) in page.read_text()
     assert workbook.name in html.unescape(page.read_text())
     assert max(sheet.max_row for sheet in openpyxl.load_workbook(workbook)) > 50
+    workbook.unlink()
+    results = qgis.run("pavemr:report", INPUT=finished_plan, WORK_LIST=False, OUTPUT=page)
+    assert (list(folder.iterdir()), results["WORKBOOK"]) == ([page], None)
 
 
 def test_crews_get_folders_and_their_logs_make_next_year(qgis, finished_plan, folder):
@@ -76,19 +79,6 @@ def test_two_scenarios_are_compared_and_mapped(qgis, finished_plan, folder):
         assert seen["results"][change.upper()] == works
     assert seen["results"]["DROPPED"] + seen["results"]["MOVED"] > 0
     assert "Dropped" in seen["looks"]["Changes"]
-
-
-def test_qgis_process_runs_a_model_of_every_job_after_the_plan(qgis, folder):
-    model = folder.parent / "whole.model3"
-    assert qgis.scene("save_whole_model", model, folder)
-    qgis.process(str(model), roads=TEN_SECTIONS)
-    written = {"plan.gpkg", "report.html", "maps.pdf", "sheets.pdf", "crews", "next.gpkg"}
-    assert {path.name for path in folder.iterdir()} == {*written, "changes.gpkg"}
-    first = "SELECT min(year) FROM years"
-    planned = f"SELECT section_id FROM works WHERE scenario = 1 AND year = ({first})"
-    done = query(folder / "next.gpkg", "SELECT section_id FROM past_works")
-    assert set(done) == set(query(folder / "plan.gpkg", planned)) != set()
-    assert "What if the roads wear faster?" in (folder / "report.html").read_text()
 
 
 @pytest.mark.parametrize(

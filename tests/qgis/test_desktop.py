@@ -9,17 +9,19 @@ from tests.running import query
 pytestmark = pytest.mark.qgis
 
 
-def test_from_the_zip_to_a_map_and_a_batch(qgis, plugin_zip, folder):
+def test_from_the_zip_to_a_map_a_book_and_a_batch(qgis, plugin_zip, folder):
     if not (shutil.which("xvfb-run") and shutil.which("qgis")):
         pytest.skip("QGIS desktop or xvfb is not installed")
     seen = qgis.desktop(folder, plugin_zip)
-    assert seen["failure"] is None, seen["failure"]
+    assert (seen["failure"], seen["errors"]) == (None, [])
     assert {"Plan works…", "Open sample town", "Set up engine…"} <= set(seen["menu"])
     assert list(seen["sample"]) == ["Sample town (synthetic)"]
-    assert "Expected cost" in seen["town log"]
+    assert "Expected cost" in seen["pavemr:plan log"]
     assert list(seen["planned"])[-2:] == ["Road network", "Sample town (synthetic)"]
     assert seen["planned"]["Treatments"] == "categorizedSymbol"
     for name, budget in (("300k", 3e5), ("600k", 6e5)):
         stored = query(folder / f"batch {name}.gpkg", "SELECT budget FROM years WHERE scenario = 1")
-        assert stored == [(budget,)], seen["batch log"]
+        assert stored == [(budget,)], seen["pavemr:plan batch log"]
+    for name in ("book.pdf", "batch.pdf"):
+        assert (folder / name).read_bytes().startswith(b"%PDF"), seen
     assert seen["after unloading"] == []

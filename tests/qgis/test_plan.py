@@ -1,4 +1,4 @@
-"""Plan works in real QGIS, on the engine that Set up engine installed."""
+"""Plan works in real QGIS."""
 
 import json
 import shutil

@@ -9,7 +9,7 @@ import venv
 
 import pytest
 
-from tests.running import SYSTEM_PYTHON, TEN_SECTIONS
+from tests.running import SYSTEM_PYTHON, TEN_SECTIONS, query
 
 pytestmark = pytest.mark.qgis
 
@@ -47,6 +47,19 @@ def test_the_engine_is_private_to_the_profile(set_up_qgis):
     assert "include-system-site-packages = false" in settings
     outside = subprocess.run([SYSTEM_PYTHON, "-I", "-c", "import pavemr_gis"], capture_output=True)
     assert outside.returncode != 0
+
+
+def test_the_private_engine_runs_a_model_of_every_algorithm_in_qgis_process(set_up_qgis):
+    folder = set_up_qgis.config / "results"
+    tables = ("check", "calibrate", "init", "plan", "compare", "sensitivity", "needs", "stress")
+    written = {f"{name}.gpkg" for name in (*tables, "next", "changes")}
+    written |= {"report.html", "report-works.xlsx", "maps.pdf", "sheets.pdf", "crews"}
+    assert {path.name for path in folder.iterdir()} == written
+    first = "SELECT min(year) FROM years"
+    planned = f"SELECT section_id FROM works WHERE scenario = 1 AND year = ({first})"
+    done = query(folder / "next.gpkg", "SELECT section_id FROM past_works")
+    assert set(done) == set(query(folder / "plan.gpkg", planned)) != set()
+    assert "What if the roads wear faster?" in (folder / "report.html").read_text()
 
 
 def test_a_failed_download_keeps_the_earlier_engine(set_up_qgis, empty_index):

@@ -9,7 +9,6 @@ from pavemr_gis.api.reporting import ANALYSES
 from pavemr_gis.inputs.schema import TABLES
 from pavemr_gis.inputs.settings import SETTINGS
 from pavemr_gis.inputs.sources.roles import ROLES
-from tests.qgis.real_qgis import HERE
 from tests.running import ROOT, TEN_SECTIONS, TOWN, query
 
 pytestmark = pytest.mark.qgis
@@ -39,12 +38,6 @@ def test_every_flag_role_and_setting_is_one_that_the_engine_has(toolbox):
         for flag, key, *_ in (f"{text}=".split("=") for text in toolbox[algorithm]["flags"]):
             assert any(flag in parameter.opts for parameter in command.params), (algorithm, flag)
             assert not key or key in keys[flag], (algorithm, flag, key)
-
-
-def test_some_test_runs_each_algorithm(toolbox):
-    tests = "".join(path.read_text(encoding="utf-8") for path in HERE.rglob("*.py"))
-    tried = re.findall(r'(?:run|process)\(\s*"(pavemr:\w+)"', tests)
-    assert set(tried) == set(toolbox)
 
 
 def test_each_planning_table_has_a_parameter(toolbox):

@@ -17,16 +17,25 @@ from qgis.PyQt.QtGui import QColor
 from session import add_layer, opened, project_layers, run
 
 
-def save_whole_model(path, folder):
-    """A model that plans, and then does every job that takes a plan."""
+def save_whole_model(path, surveys, folder):
+    """A model from the roads to next year. Returns the algorithms that it leaves out."""
     model = QgsProcessingModelAlgorithm("From roads to next year", "Tests")
     model.addModelParameter(
         QgsProcessingParameterFeatureSource("roads", "Roads"), QgsProcessingModelParameter("roads")
     )
-    plan, crew = (Source.fromChildOutput(step, "OUTPUT") for step in ("plan", "crew"))
+    roads = Source.fromModelParameter("roads")
+    init, plan, crew = (Source.fromChildOutput(step, "OUTPUT") for step in ("init", "plan", "crew"))
+    quick = {"INPUT": roads, "BUDGET": "1M", "YEARS": 1, "GAP": "0.01"}
     steps = {
-        "plan": ("plan.gpkg", {"INPUT": Source.fromModelParameter("roads"), "GAP": "0.01"}),
-        "report": ("report.html", {"WORK_LIST": False, "STRESS": True}),
+        "check": ("check.gpkg", {"INPUT": roads}),
+        "calibrate": ("calibrate.gpkg", {"INPUT": surveys}),
+        "init": ("init.gpkg", {"INPUT": roads}),
+        "plan": ("plan.gpkg", {"INPUT": init, "GAP": "0.01"}),
+        "compare": ("compare.gpkg", quick),
+        "sensitivity": ("sensitivity.gpkg", {**quick, "ONLY": "costs"}),
+        "needs": ("needs.gpkg", {**quick, "LEVELS": "0,1M"}),
+        "stress": ("stress.gpkg", {}),
+        "report": ("report.html", {"STRESS": True}),
         "print": ("maps.pdf", {}),
         "sheets": ("sheets.pdf", {}),
         "crew": ("crews", {}),
@@ -40,7 +49,9 @@ def save_whole_model(path, folder):
             source = value if isinstance(value, Source) else Source.fromStaticValue(value)
             step.addParameterSources(key, [source])
         model.addChildAlgorithm(step)
-    return model.toFile(path)
+    assert model.toFile(path)
+    provider = QgsApplication.processingRegistry().providerById("pavemr")
+    return [each.id() for each in provider.algorithms() if each.name() not in steps]
 
 
 def print_from_a_layer(plan, roads, output):
