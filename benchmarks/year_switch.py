@@ -1,6 +1,6 @@
 """Seconds from moving the panel's year slider until the map is drawn, in the QGIS desktop program.
 
-The baseline is a redraw of the same map with nothing changed. It needs QGIS and xvfb:
+The baseline is a redraw of every layer with nothing changed. It needs QGIS and xvfb:
 python benchmarks/year_switch.py [SECTIONS | PLAN.gpkg]
 """
 
@@ -35,7 +35,9 @@ def main(case: str = "10000") -> None:
         seen = qgis.desktop(folder, plugin, HERE / "inside" / "switching.py")
     if seen["failure"] or seen["errors"]:
         sys.exit(seen["failure"] or str(seen["errors"]))
-    print("| Map | Switch, median | Switch, slowest | Redraw alone, median |\n|---|--:|--:|--:|")
+    print(
+        "| Map | Switch, median | Switch, slowest | Redraw of every layer, median |\n|---|--:|--:|--:|"
+    )
     for title, (switches, redraws) in seen["seconds"].items():
         print(f"| {title} | {median(switches):.2f} | {max(switches):.2f} | {median(redraws):.2f} |")
 

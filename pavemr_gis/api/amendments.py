@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from pavemr_gis import inputs
+from pavemr_gis.fieldwork.steadying import steadied
 from pavemr_gis.inputs.data import Network, PlanningData
 from pavemr_gis.inputs.sources import match_ids
 from pavemr_gis.inputs.treatments import treatments_in
@@ -51,6 +52,8 @@ def amend(
     after = solve(
         data.problem, _as_before(options, before.plan), progress=progress, start=before.plan
     )
+    if after.stop_reason != "interrupted":
+        after = steadied(after, before.plan.choices)
     network = _with_history(data.network, before.data.network)
     costs = [each.outcome.expected_cost for each in (before.plan, after)]
     summary = {

@@ -125,7 +125,7 @@ class PlanStyles:
             "Treatment": Categorised("treatment", self.treatments),
             "Chance": Filtered(chances),
         }
-        chance = ("Chance", """format_number(100 * "chance", 0) || '%'""")
+        chance = ("Chance", """floor(100 * "chance" + 0.0001) || '%'""")
         return self._styles(columns, legends, [*self._year_tip(), chance])
 
     def conditions(self, columns: Sequence[str]) -> Styles:

@@ -27,7 +27,7 @@ class ChangesTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.hint, self.status, self.asked = label(HINT), label(), label()
-        self.waiting = table("To do", "Work")
+        self.waiting = table("To do")
         self.start, self.remove = QPushButton("Plan again"), QPushButton("Remove")
         self.remove.setToolTip("Take the chosen line off the list")
         self.cancel, self.progress = QPushButton("Cancel"), QProgressBar()
@@ -46,9 +46,7 @@ class ChangesTab(QWidget):
     def show_waiting(self, plan: StoredPlan, amendments: Sequence[Amendment], busy: bool) -> None:
         self.waiting.clear()
         for each in amendments:
-            last = add_row(
-                self.waiting, [each.kind.capitalize(), _work(plan, each)], each.section_id
-            )
+            last = add_row(self.waiting, ["\n".join(_in_words(plan, each))], each.section_id)
             self.waiting.setCurrentItem(last)
         fit_height(self.waiting, 5)
         self.hint.setVisible(not amendments)
@@ -72,7 +70,8 @@ class ChangesTab(QWidget):
         self.hint.hide()
         self.title.setText(f"Against “{outcome['from']}”")
         asked = [Amendment(*each) for each in outcome["asked"]]
-        lines = [f"{each.kind.capitalize()}: {_work(plan, each)}." for each in asked]
+        lines = [". ".join(_in_words(plan, each)) + "." for each in asked]
+        lines.append(f"Saved as “{plan.path.name}”.")
         if plan.path.is_relative_to(QgsProcessingUtils.tempFolder()):
             lines.append("Both plans are temporary files, which QGIS deletes when it closes.")
         self.asked.setText("\n".join(lines))
@@ -80,18 +79,21 @@ class ChangesTab(QWidget):
         counts = [f"{outcome[key]:,} {words}" for key, words in COUNTS.items() if outcome[key]]
         works = list(moved.getFeatures()) if moved is not None else []
         works.sort(key=lambda work: -abs((work["new_cost"] or 0) - (work["old_cost"] or 0)))
+        named = {each.section_id for each in asked}
+        works.sort(key=lambda work: work["section_id"] not in named)
         listed = f" The largest {MOST_LISTED} are listed." if len(works) > MOST_LISTED else ""
         self.counts.setText(f"Announced works: {', '.join(counts) or 'none'}.{listed}")
         for work in works[:MOST_LISTED]:
             add_row(self.moves, [f"{title_of(work)}\n{_move_in_words(work)}"], work["section_id"])
 
 
-def _work(plan: StoredPlan, amendment: Amendment) -> str:
+def _in_words(plan: StoredPlan, amendment: Amendment) -> tuple[str, str]:
     kind, section_id, year, treatment = amendment
     section = plan.section(section_id)
     street = title_of(section) if section else section_id
     work = plan.treatment_name(treatment) if treatment else "Any work"
-    return street if kind == "release" else f"{work} in {year or 'any year'}, {street}"
+    what = "its pins and bans" if kind == "release" else f"{work} in {year or 'any year'}"
+    return street, f"{kind.capitalize()}: {what}"
 
 
 def _cost_in_words(outcome: dict[str, Any], currency: str) -> str:

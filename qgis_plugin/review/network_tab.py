@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from decimal import ROUND_UP, Context
+
 from qgis.PyQt.QtWidgets import QWidget
 
 from .charts import ConditionChart, SpendChart
@@ -51,4 +53,5 @@ def _proof(plan: StoredPlan) -> str:
         return "Proved the best possible plan."
     if plan.summary["gap"] is None:
         return "How near the best possible it is has not been proved."
-    return f"Proved within {100 * float(plan.summary['gap']):.2g}% of the best possible."
+    gap = Context(prec=2, rounding=ROUND_UP).create_decimal(plan.summary["gap"])
+    return f"Proved within {100 * float(gap):g}% of the best possible."

@@ -12,7 +12,7 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.gui import QgsMapCanvas, QgsMapToolPan, QgsRubberBand
+from qgis.gui import QgsMapCanvas, QgsMapToolPan, QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
@@ -67,12 +67,18 @@ def section_at(canvas: QgsMapCanvas, layer: QgsVectorLayer, point: QgsPointXY) -
 
 
 class Marker:
-    """A yellow glow along the chosen street."""
+    """A yellow glow along the chosen street, and a ring that shows however short it is."""
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self.canvas, self.band = canvas, QgsRubberBand(canvas)
-        self.band.setColor(QColor(255, 221, 0, 130))
+        self.band.setColor(QColor(255, 221, 0, 100))
         self.band.setWidth(14)
+        self.ring = QgsVertexMarker(canvas)
+        self.ring.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
+        self.ring.setIconSize(34)
+        self.ring.setPenWidth(2)
+        self.ring.setColor(QColor("#222222"))
+        self.ring.hide()
 
     def mark(self, layer: QgsVectorLayer | None, fid: int | None) -> None:
         self.band.reset()
@@ -82,6 +88,9 @@ class Marker:
             and (street := layer.getFeature(fid)).hasGeometry()
         ):
             self.band.setToGeometry(street.geometry(), layer)
+        self.ring.setVisible(bool(self.band.numberOfVertices()))
+        if self.ring.isVisible():
+            self.ring.setCenter(self.band.asGeometry().boundingBox().center())
 
     def bring_into_view(self) -> None:
         if self.band.numberOfVertices():
@@ -91,4 +100,5 @@ class Marker:
                 self.canvas.refresh()
 
     def remove(self) -> None:
-        self.canvas.scene().removeItem(self.band)
+        for item in (self.band, self.ring):
+            self.canvas.scene().removeItem(item)

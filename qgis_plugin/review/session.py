@@ -165,7 +165,7 @@ class Review(QObject):
 
     def _show_all(self, group: PlanGroup, plan: StoredPlan, is_new: bool) -> None:
         self.panel.show_notice("")
-        self._show_view(group, plan, *group.view(plan))
+        self._show_view(group, plan)
         choices, box = group.choices(plan), self.panel.map
         box.clear()
         for key, node in choices.items():
@@ -180,9 +180,8 @@ class Review(QObject):
             self.iface.setActiveLayer(choices[box.currentData()].layer())
             self._start_picking()
 
-    def _show_view(self, group: PlanGroup, plan: StoredPlan, year: int, scenario: int) -> None:
-        group.show(plan, year, scenario)
-        self.panel.show_view(plan, year, scenario)
+    def _show_view(self, group: PlanGroup, plan: StoredPlan) -> None:
+        self.panel.show_view(plan, *group.view(plan))
         self._show_street(group, plan)
 
     def _show_street(self, group: PlanGroup, plan: StoredPlan) -> None:
@@ -191,7 +190,8 @@ class Review(QObject):
         self.marker.mark(group.layer("network"), section["fid"] if section else None)
 
     def _switch(self, group: PlanGroup, plan: StoredPlan) -> None:
-        self._show_view(group, plan, self.panel.year.value(), self.panel.scenario.currentData())
+        group.show(plan, self.panel.year.value(), self.panel.scenario.currentData())
+        self._show_view(group, plan)
         if self.panel.map.currentData() == MOVED:  # That map has no year.
             group.choose(plan, "treatments")
         self.project.setDirty(True)

@@ -72,7 +72,7 @@ class StreetTab(QWidget):
             if each["change"] == "dropped":
                 work = f"Dropped: {plan.treatment_name(each['announced_treatment'])}"
             figures = (
-                [money(each["agency_cost"]), f"{each['chance']:.0%}"] if each["treatment"] else []
+                [money(each["agency_cost"]), _chance(each["chance"])] if each["treatment"] else []
             )
             item = add_row(self.timeline, [str(each["year"]), work, *figures], each["year"])
             for place in (2, 3):
@@ -119,6 +119,11 @@ def _reason(plan: StoredPlan, section: Row) -> str:
     problems = plan.rows("SELECT * FROM problems WHERE section_id = ?", section["section_id"])
     first = section["reason"] if section["planned"] else "This section is not planned."
     return "\n".join([first or "", *(f"{each['problem']} {each['action']}" for each in problems)])
+
+
+def _chance(share: float) -> str:
+    """Only what is certain reads 100%."""
+    return f"{share if share > 1 - 1e-6 else min(share, 0.99):.0%}"
 
 
 def _rule(plan: StoredPlan, rule: Row, blank: str) -> str:

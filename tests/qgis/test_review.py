@@ -112,6 +112,7 @@ def test_the_slider_and_scenario_move_maps_and_figures(seen, plan):
     assert (
         layers["Treatments"]["legend"] == maps(seen["opened"]["groups"][0])["Treatments"]["legend"]
     )
+    assert layers[YEARLY[3]]["opacity"] == 0.5  # The user's own.
     years = query(plan, "SELECT spend, condition FROM years WHERE scenario = 2 ORDER BY year")
     assert says(view, f"2028: {years[1][0]:,.0f} of 420,000")
     assert view["trend"][1:] == [condition for _, condition in years]
@@ -137,7 +138,10 @@ def test_users_text_stays_text(seen):
 
 def test_a_cancel_keeps_the_list_and_leaves_no_file(seen):
     view = seen["cancelled"]
-    assert [kind for kind, _ in view["waiting"]] == ["Forbid", "Pin"]
+    assert [text.splitlines()[1] for (text,) in view["waiting"]][1:] == [
+        "Pin: Mill and overlay in 2028"
+    ]
+    assert "\nForbid: " in view["waiting"][0][0]
     assert says(view, "Cancelled")
     assert view["files"] == seen["opened"]["files"]
 
@@ -163,7 +167,10 @@ def test_planning_again_keeps_the_first_plan_and_shows_what_moved(seen, plan, ho
 def test_the_panel_follows_a_project_that_is_saved_moved_and_reopened(seen, plan):
     assert says(seen["cleared"], "There is no plan") and says(seen["removed"], "There is no plan")
     view, again = seen["reopened"], plan.with_name("plan v2.gpkg")
-    assert (view["year"], view["waiting"]) == (2028, [["Release", f"{NAME} ({ID})"]])
+    assert (view["year"], view["waiting"]) == (
+        2028,
+        [[f"{NAME} ({ID})\nRelease: its pins and bans"]],
+    )
     assert maps(view["groups"][0])["Treatments"]["ids"] == ids(again, "works", 1, 2028)
     assert view["moves"] == seen["planned again"]["moves"]
     assert (seen["earlier plan"]["year"], seen["earlier plan"]["moves"]) == (2027, [])
@@ -176,6 +183,7 @@ def test_the_engines_project_is_the_same_group_and_the_panel_drives_it(seen, pla
 
 
 def test_a_plan_without_geometry_is_reviewed_and_another_file_refused(seen):
+    assert says(seen["file missing"], "This plan's file is missing")
     assert "roads.gpkg is not a plan file" in seen["refusal"]
     assert [row[0] for row in seen["no geometry"]["timeline"]] == ["2027", "2028"]
 

@@ -1,6 +1,7 @@
 """The engine's share of a review: pins and bans, each work's chance, and the project file."""
 
 import json
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -8,6 +9,8 @@ import pytest
 
 import pavemr_gis
 from pavemr_gis import InputError, NoPlanError, amend
+from pavemr_gis.fieldwork.steadying import steadied
+from pavemr_gis.model import NOTHING, replay
 from tests.running import TEN_SECTIONS, pavemr, query
 
 ROADS = {"id": ["012", "12", "c", "d"], "pci": [40, 45, 65, None], "length_m": 200}
@@ -78,6 +81,24 @@ def test_the_command_pins_no_work_and_never_replaces_its_input(plan, tmp_path):
     left = "SELECT * FROM works WHERE section_id = 'c' OR (section_id = '12' AND year = 2028)"
     assert query(tmp_path / "new.gpkg", left) == []
     assert pavemr("amend", plan, *flags, "-o", plan, "--overwrite").returncode == 2
+
+
+def test_pinning_what_is_certain_anyway_moves_nothing(town_plan):
+    before = pavemr_gis.read_plan(town_plan)
+    work = before.works.query("chance == 1").iloc[0]
+    pin = (work["section_id"], int(work["year"]), work["treatment"])
+    after = amend(town_plan, pin=[pin], gap=0.01).plan
+    assert (after.plan.choices == before.plan.choices).all()
+
+
+def test_changes_are_taken_back_only_within_the_target_gap(plan):
+    best = pavemr_gis.read_plan(plan).plan
+    earlier = best.choices.copy()
+    earlier[2] = NOTHING
+    assert replay(best.problem, earlier).objective > best.objective
+    loose, tight = (steadied(replace(best, target_gap=gap), earlier) for gap in (0.5, 0))
+    assert (loose.choices == earlier).all() and loose.status == "within_gap"
+    assert (tight.choices == best.choices).all()
 
 
 def test_a_works_chance_sums_the_scenarios_that_have_it():

@@ -10,7 +10,7 @@ import pytest
 import pavemr_gis
 from pavemr_gis.model import Catalogue
 from pavemr_gis.outputs.legends import Categorised, Category, Symbol
-from pavemr_gis.outputs.palette import CONDITION, option_symbols
+from pavemr_gis.outputs.palette import option_symbols
 from pavemr_gis.outputs.qml import Style
 from tests.networks import CATALOGUE
 from tests.qgis.real_qgis import Qgis
@@ -64,6 +64,8 @@ def test_qgis_shows_one_year_by_name_and_text_as_text(tmp_path, shape):
     assert "Budget as announced, 70% likely" in works["tip"]
     assert sections["drawn"] == sorted(streets["section_id"])
     assert sections["legend"][0] == "PCI: Poor (below 50)"
-    assert {symbol.colour for symbol in CONDITION} <= set(sections["colours"])
+    for pale in (sections, conditions):  # So that works stand out from them.
+        assert len(pale["colours"]) > 2
+        assert min(min(bytes.fromhex(colour[1:])) for colour in pale["colours"]) > 160
     assert conditions["drawn"] == sorted(result.plan.problem.section_ids)
     assert "T0006" in problems["drawn"]
