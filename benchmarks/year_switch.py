@@ -35,9 +35,8 @@ def main(case: str = "10000") -> None:
         seen = qgis.desktop(folder, plugin, HERE / "inside" / "switching.py")
     if seen["failure"] or seen["errors"]:
         sys.exit(seen["failure"] or str(seen["errors"]))
-    print(
-        "| Map | Switch, median | Switch, slowest | Redraw of every layer, median |\n|---|--:|--:|--:|"
-    )
+    print("| Map | Switch, median | Switch, slowest | Redraw of every layer, median |")
+    print("|---|--:|--:|--:|")
     for title, (switches, redraws) in seen["seconds"].items():
         print(f"| {title} | {median(switches):.2f} | {max(switches):.2f} | {median(redraws):.2f} |")
 
