@@ -1,3 +1,4 @@
+import json
 import zipfile
 
 import openpyxl
@@ -209,3 +210,15 @@ def test_read_table_types_numbers_and_keeps_codes(tmp_path):
     assert frame["cost"].tolist() == [1234.5, 2.5]
     with pytest.raises(InputError, match="column budget"):
         read_table(text_file(tmp_path, "year;budget\n2027;500.000\n"))
+
+
+def test_a_geojson_feature_that_gdal_would_skip_is_refused(tmp_path):
+    line = {"type": "LineString", "coordinates": [[0, 0], [0, 0.001]]}
+    features = [
+        {"type": kind, "geometry": line, "properties": {"id": n, "pci": 60}}
+        for n, kind in enumerate(["Feature", "Featur", "Feature"])
+    ]
+    path = tmp_path / "roads.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    with pytest.raises(InputError, match=r"only 2 of its 3 features.*Feature 2 lacks"):
+        read_network(path, {})

@@ -1,5 +1,6 @@
 """Layers that GDAL reads, through pyogrio or Fiona, and frames that are already in memory."""
 
+import json
 import re
 import warnings
 from collections.abc import Iterator
@@ -56,7 +57,26 @@ def read_layer(path: Path, name: str, layer: str | None, options: FileOptions) -
             table = read(path, name, layer, "utf-8" if unmarked else None)
     except UnicodeDecodeError:
         table = _in_code_page(path, name, layer, options.encoding)
+    if path.suffix.lower() in (".geojson", ".json"):
+        _refuse_skipped_features(path, name, len(table))
     return replace(table, decimal_mark=options.decimal_mark)
+
+
+def _refuse_skipped_features(path: Path, name: str, read: int) -> None:
+    """GDAL passes over a GeoJSON feature whose `type` is wrong, without a word."""
+    content = path.read_bytes()
+    if content.count(b'"geometry"') <= read:
+        return
+    try:
+        features = json.loads(content.decode("utf-8-sig", "replace"))["features"]
+    except (ValueError, KeyError, TypeError):
+        return
+    for row, feature in enumerate(features if len(features) > read else [], start=1):
+        if not isinstance(feature, dict) or feature.get("type") != "Feature":
+            raise InputError(
+                f"{name}: only {read} of its {len(features)} features can be read. "
+                f'Feature {row} lacks "type": "Feature". Mend it, or export the layer again.'
+            )
 
 
 def _in_code_page(path: Path, name: str, layer: str | None, encoding: str | None) -> Table:
