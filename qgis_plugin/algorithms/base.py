@@ -5,17 +5,20 @@ from __future__ import annotations
 import html
 import re
 import tempfile
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+from processing.core.ProcessingResults import resultsList
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputFile,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterVectorDestination,
@@ -30,6 +33,7 @@ from ..engine.locate import engine_python
 from ..layers.files import is_file_name
 from ..layers.results import ResultLayer, load_when_done, staged
 from ..run import Run
+from ..threads import on_main_thread
 from .options import Option, PlanFile, Table
 from .wording import in_toolbox_words
 
@@ -190,7 +194,9 @@ class FileAlgorithm(CommandAlgorithm):
         super().initAlgorithm(configuration)
         output = QgsProcessingParameterFileDestination("OUTPUT", self.output_label, self.file_kind)
         output.setHelp(REPLACED)
-        self.addParameter(output)
+        # QGIS would make a page's output an HTML one, on which the batch dialog of 3.22 fails.
+        self.addParameter(output, createOutput=False)
+        self.addOutput(QgsProcessingOutputFile("OUTPUT", self.output_label))
 
     def output_file(self, run: Run) -> Path:
         path = Path(self.parameterAsFileOutput(run.parameters, "OUTPUT", run.context)).absolute()
@@ -201,8 +207,10 @@ class FileAlgorithm(CommandAlgorithm):
 
 
 def say_where(path: Path, run: Run) -> None:
-    """For a result that does not appear on the map."""
+    """For a result that does not appear on the map. The Results Viewer panel gets a link to it."""
     run.feedback.pushInfo(f"Wrote {path}")
+    entry = (run.algorithm.displayName(), time.localtime(), str(path))
+    on_main_thread(lambda: resultsList.addResult(about.icon(), *entry), QgsProcessingFeedback())
     if path.is_relative_to(QgsProcessingUtils.tempFolder()):
         run.feedback.pushWarning(
             "QGIS deletes that when it closes. To keep it, run again with a name for the output."

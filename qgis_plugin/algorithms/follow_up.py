@@ -5,17 +5,20 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterMultipleLayers,
 )
 
+from ..layers.files import layers_from, table_uri
 from ..layers.results import ResultLayer
 from ..layers.sources import read_as_saved
 from ..run import Run
-from ..threads import stop_if_cancelled
+from ..threads import on_main_thread, stop_if_cancelled
 from .base import EngineAlgorithm, Figure
 from .finished_plan import PLAN, SCENARIO, WHOLE_PLAN, scenario
 from .network import JOIN, MEASURES, RECOGNISED, JoinedCondition
@@ -171,3 +174,18 @@ class ComparePlans(EngineAlgorithm):
         Figure(change.upper(), f"Works {change}", change)
         for change in ("added", "dropped", "moved", "replaced", "unchanged")
     )
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        results = super().execute(run)
+        if run.context.willLoadLayerOnCompletion(table_uri(Path(results["OUTPUT"]), "changes")):
+            on_main_thread(lambda: _untick_colours(run), QgsProcessingFeedback())
+        return results
+
+
+def _untick_colours(run: Run) -> None:
+    """The plans' own coloured maps would show through the changes."""
+    project = run.context.project()
+    for layer in (layer for file in run.inputs for layer in layers_from(file, project)):
+        node = project.layerTreeRoot().findLayer(layer.id())
+        if node is not None and layer.renderer() and layer.renderer().type() != "singleSymbol":
+            node.setItemVisibilityChecked(False)

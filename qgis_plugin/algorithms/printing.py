@@ -117,7 +117,8 @@ class PrintMaps(PrintAlgorithm):
         Each map has a title, a legend with each treatment's length and cost, and a scale bar. The
         table lists every stretch of work, on as many pages as it needs.
 
-        A book shows one budget scenario, and every page names it.
+        A book shows one budget scenario, and every page names it. After the run, open it from the
+        Results Viewer panel.
     """
     options = (
         PLAN,

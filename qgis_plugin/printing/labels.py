@@ -16,9 +16,9 @@ from .paper import Type
 
 def street_names(roads: QgsVectorLayer) -> QgsVectorLayerSimpleLabeling:
     settings = _settings("name", Type(6.5, colour="#4d4d4d"), priority=3)
+    settings.dist = 1.0
     if _has_lines(roads):
         settings.placement = QgsPalLayerSettings.Placement.Line
-        settings.dist = 1.0
         lines = settings.lineSettings()
         lines.setMergeLines(True)
         settings.setLineSettings(lines)
@@ -26,16 +26,16 @@ def street_names(roads: QgsVectorLayer) -> QgsVectorLayerSimpleLabeling:
 
 
 def package_labels(packages: QgsVectorLayer, numbered: bool) -> QgsVectorLayerSimpleLabeling:
-    """Each number stands beside its package. Numbered or not, no street name covers a line."""
+    """Each number stands beside its package. Numbered or not, no street name covers one."""
     settings = _settings("visit", Type(7, bold=True), priority=10)
     settings.drawLabels = numbered
+    settings.obstacleSettings().setIsObstacle(True)
+    settings.obstacleSettings().setFactor(1.9)
+    settings.dist = 1.2
     if _has_lines(packages):
-        settings.obstacleSettings().setIsObstacle(True)
-        settings.obstacleSettings().setFactor(1.9)
         settings.geometryGenerator = "line_interpolate_point($geometry, length($geometry) / 2)"
         settings.geometryGeneratorType = QgsWkbTypes.GeometryType.PointGeometry
         settings.geometryGeneratorEnabled = numbered
-        settings.dist = 1.2
     return QgsVectorLayerSimpleLabeling(settings)
 
 

@@ -11,6 +11,8 @@ from qgis.PyQt.QtGui import QColor, QPen, QPolygonF
 from .paper import BOLD, DOTS, INK, SMALL, Paper, in_dots
 from .words import FOOT, MILE
 
+RED = "#d73027"
+
 
 def draw_scale_bar(paper: Paper, area: QRectF, metres_a_mm: float, us_units: bool) -> None:
     most = 45 * metres_a_mm
@@ -41,7 +43,7 @@ def draw_ring(paper: Paper, centre: QPointF, letter: str = "") -> None:
     painter = paper.painter
     ring = centre + QPointF(5 if letter == "B" else -5, -4) if letter else centre
     paper.rule(centre.x(), centre.y(), ring.x(), ring.y(), INK)
-    painter.setPen(QPen(QColor(INK), 0.4 * DOTS))
+    painter.setPen(QPen(QColor(INK), 0.4 * DOTS) if letter else QPen(QColor(RED), 0.9 * DOTS))
     painter.setBrush(QColor("white" if letter else "transparent"))
     painter.drawEllipse(ring * DOTS, 2.3 * DOTS, 2.3 * DOTS)
     painter.setBrush(QColor(INK))

@@ -44,11 +44,13 @@ class Ground:
         self.roads, self.packages, self.us_units = roads, packages, us_units
         self.feedback, self.datums = run.feedback, run.context.transformContext()
         self.background: Sequence[QgsMapLayer] = ()
-        self.crs, self.is_on_earth = roads.crs(), roads.crs().isValid()
+        self.crs = roads.crs()
         degrees = QgsCoordinateReferenceSystem("EPSG:4326")
         self.to_degrees = QgsCoordinateTransform(roads.crs(), degrees, self.datums)
+        centre = self.to_degrees.transform(roads.extent().center())
+        # A GeoPackage with no CRS has an "undefined" one, which QGIS takes for valid.
+        self.is_on_earth = bool(self.crs.ellipsoidAcronym()) and abs(centre.y()) <= 90
         if self.is_on_earth:
-            centre = self.to_degrees.transform(roads.extent().center())
             self.crs = QgsCoordinateReferenceSystem.fromProj(
                 f"+proj=tmerc +lat_0={centre.y():.4f} +lon_0={centre.x():.4f} +datum=WGS84"
             )

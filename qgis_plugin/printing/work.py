@@ -50,6 +50,8 @@ class PlannedWork:
         self.symbols: dict[str, QgsSymbol] = {}
         if self.road_symbol and not self._roads.extent().isNull():
             self.road_symbol.setColor(QColor("#b8b8b8"))
+            if hasattr(outline := self.road_symbol.symbolLayer(0), "setStrokeStyle"):
+                outline.setStrokeStyle(Qt.PenStyle.NoPen)
             self._roads.setRenderer(QgsSingleSymbolRenderer(self.road_symbol.clone()))
             self.ground = Ground(self._roads, self._packages, self.words.us_units, self.run)
         if hasattr(renderer := self._packages.renderer(), "categories"):

@@ -22,9 +22,6 @@ def test_report_and_work_list(qgis, finished_plan, folder):
     assert html.escape(title) in page.read_text()
     assert workbook.name in html.unescape(page.read_text())
     assert max(sheet.max_row for sheet in openpyxl.load_workbook(workbook)) > 50
-    workbook.unlink()
-    results = qgis.run("pavemr:report", INPUT=finished_plan, WORK_LIST=False, OUTPUT=page)
-    assert (list(folder.iterdir()), results["WORKBOOK"]) == ([page], None)
 
 
 def test_crews_get_folders_and_their_logs_make_next_year(qgis, finished_plan, folder):
@@ -79,6 +76,7 @@ def test_two_scenarios_are_compared_and_mapped(qgis, finished_plan, folder):
         assert seen["results"][change.upper()] == works
     assert seen["results"]["DROPPED"] + seen["results"]["MOVED"] > 0
     assert "Dropped" in seen["looks"]["Changes"]
+    assert "Changes" in seen["shown"] and "sections" not in seen["shown"]
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,12 @@ def expected(packages):
     return list(zip(packages["visit"], packages["cost"].round(), strict=True))
 
 
+def plan_treating(roads):
+    promised = roads[["section_id"]].assign(year=2027, treatment="6")
+    money = {"budget": "1M", "years": 1, "start_year": 2027}
+    return pavemr_gis.plan(roads, **money, tables={"commitments": promised})
+
+
 @pytest.fixture(scope="module")
 def book(qgis, finished_plan, tmp_path_factory):
     before, pdf = finished_plan.read_bytes(), tmp_path_factory.mktemp("book") / "carte d'été.pdf"
@@ -121,11 +127,7 @@ def test_a_book_by_district_from_a_layer_of_the_plan(qgis, finished_plan, folder
 
 
 def test_the_scale_bar_is_true_in_web_mercator(qgis, folder):
-    road = streets().head(1).to_crs(3857)
-    promised = road[["section_id"]].assign(year=2027, treatment="6")
-    money = {"budget": "1M", "years": 1, "start_year": 2027}
-    result = pavemr_gis.plan(road, **money, tables={"commitments": promised})
-    pdf = folder / "one.pdf"
+    result, pdf = plan_treating(streets().head(1).to_crs(3857)), folder / "one.pdf"
     qgis.run("pavemr:print", INPUT=result.write(folder / "one.gpkg"), OUTPUT=pdf)
     picture = picture_of(pdf, 1, 200)
     picture = picture[:, : round(0.68 * picture.shape[1])]
@@ -134,6 +136,15 @@ def test_the_scale_bar_is_true_in_web_mercator(qgis, folder):
     metres = float(re.search(r"^ *0 +([\d,]+) m$", pages_of(pdf)[0], re.MULTILINE)[1])
     drawn = np.hypot(np.ptp(rows), np.ptp(columns)) * metres / np.ptp(np.nonzero(dark)[1])
     assert drawn == pytest.approx(result.sections["length_m"].iloc[0], rel=0.06)
+
+
+def test_a_plan_with_no_crs_gets_no_scale_bar_or_coordinates(qgis, folder):
+    roads = streets().head(1).assign(length_m=100).set_crs(None, allow_override=True)
+    plan = plan_treating(roads).write(folder / "nowhere.gpkg")
+    qgis.run("pavemr:sheets", INPUT=plan, OUTPUT=folder / "sheets.pdf")
+    sheet = pages_of(folder / "sheets.pdf")[-1]
+    assert "Other roads" in sheet and "Actual cost" in sheet
+    assert not re.search(r"lat\.|^ *0 +\d+ k?m$", sheet, re.MULTILINE)
 
 
 def test_a_plan_without_geometry_or_work_still_prints(qgis, folder):

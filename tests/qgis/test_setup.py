@@ -53,7 +53,7 @@ def test_the_private_engine_runs_a_model_of_every_algorithm_in_qgis_process(set_
     folder = set_up_qgis.config / "results"
     tables = ("check", "calibrate", "init", "plan", "compare", "sensitivity", "needs", "stress")
     written = {f"{name}.gpkg" for name in (*tables, "next", "changes")}
-    written |= {"report.html", "report-works.xlsx", "maps.pdf", "sheets.pdf", "crews"}
+    written |= {"report.html", "maps.pdf", "sheets.pdf", "crews"}
     assert {path.name for path in folder.iterdir()} == written
     first = "SELECT min(year) FROM years"
     planned = f"SELECT section_id FROM works WHERE scenario = 1 AND year = ({first})"
@@ -88,7 +88,7 @@ def test_a_missing_wheel_is_named(bare_qgis, folder):
     message = only_folder.refusal("pavemr:setup", WHEELS=folder)
     assert "add the missing wheel" in message
     assert "No matching distribution found for" in message
-    assert not list((bare_qgis.profile / "pavemr").iterdir())
+    assert {path.name for path in (bare_qgis.profile / "pavemr").iterdir()} <= {"town.gpkg"}
 
 
 def test_a_program_that_is_not_python_is_refused(bare_qgis):

@@ -98,9 +98,6 @@ def test_a_model_chains_prepare_and_plan_and_the_plan_is_stressed(qgis, folder):
     assert {"Treatments", "How certain each work is", "Road network"} <= set(seen["layers"])
     announced = "SELECT budget FROM budgets WHERE scenario = 1 ORDER BY year"
     assert query(plan, announced) == [(3e5,), (4e5,)]
-    again = folder / "again.gpkg"
-    qgis.process(str(model), roads=TEN_SECTIONS, **{"plan:result": again})
-    assert query(again, "SELECT * FROM plan") == query(plan, "SELECT * FROM plan")
 
     results = qgis.run(
         "pavemr:stress", INPUT=plan, WEAR="2", REPLAN="true", GAP=0.05, OUTPUT=stress

@@ -35,7 +35,7 @@ def save_whole_model(path, surveys, folder):
         "sensitivity": ("sensitivity.gpkg", {**quick, "ONLY": "costs"}),
         "needs": ("needs.gpkg", {**quick, "LEVELS": "0,1M"}),
         "stress": ("stress.gpkg", {}),
-        "report": ("report.html", {"STRESS": True}),
+        "report": ("report.html", {"WORK_LIST": False, "STRESS": True}),
         "print": ("maps.pdf", {}),
         "sheets": ("sheets.pdf", {}),
         "crew": ("crews", {}),
@@ -90,4 +90,5 @@ def compare_scenarios(plan, output):
     outcome = run("pavemr:diff", **values, OUTPUT=opened(output))
     layers = {layer.name(): layer.renderer() for layer in project_layers()}
     looks = {name: renderer and renderer.dump() for name, renderer in layers.items()}
-    return {"results": outcome.results, "error": outcome.error, "looks": looks}
+    shown = [layer.name() for layer in QgsProject.instance().layerTreeRoot().checkedLayers()]
+    return {"results": outcome.results, "error": outcome.error, "looks": looks, "shown": shown}

@@ -7,6 +7,7 @@ import os
 
 import pyplugin_installer
 from dialogs import run_batch, run_dialog
+from processing.core.ProcessingResults import resultsList
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QTimer
@@ -37,6 +38,8 @@ def steps():
     rows = {f"batch {size}.gpkg": {"BUDGET": size} for size in ("300k", "600k")}
     run_batch("pavemr:plan", rows, INPUT=town.id(), YEARS=1)
     run_batch("pavemr:print", {"batch.pdf": {}}, INPUT=str(FOLDER / "batch 300k.gpkg"))
+    run_batch("pavemr:report", {"batch.html": {}}, INPUT=str(FOLDER / "batch 300k.gpkg"))
+    seen["results viewer"] = [result.filename for result in resultsList.getResults()]
     utils.unloadPlugin("pavemr")
     provider = QgsApplication.processingRegistry().providerById("pavemr")
     seen["after unloading"] = [*menu(), *([provider.id()] if provider else [])]
