@@ -221,4 +221,4 @@ def test_a_geojson_feature_that_gdal_would_skip_is_refused(tmp_path):
     path = tmp_path / "roads.geojson"
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     with pytest.raises(InputError, match=r"only 2 of its 3 features.*Feature 2 lacks"):
-        read_network(path, {})
+        read(path)
