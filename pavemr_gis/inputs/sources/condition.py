@@ -20,7 +20,7 @@ from .sizes import first_known
 # For each indicator, the measures to take it from, best first. The worse of a pair counts.
 _RATED = [(role,) for role in RATINGS]
 _DISTRESS = [("cracking", "rutting")]
-_SOURCES = {
+_SOURCES: dict[str, list[tuple[str, ...]]] = {
     "structure": [*_DISTRESS, *_RATED, ("psi",), ("iri",), ("friction",)],
     "thermal": [*_RATED, ("cracking",), ("psi",), ("iri",), ("rutting",), ("friction",)],
     "skid": [("friction",), *_RATED, ("psi",), ("iri",), *_DISTRESS],
@@ -85,7 +85,8 @@ def condition(
 
 def _measures(tables: list[Aligned], size: int) -> tuple[dict[str, Floats], dict[str, str]]:
     """Each measure from 0 to 1, and its column's name."""
-    measures, names = {}, {}
+    measures: dict[str, Floats] = {}
+    names: dict[str, str] = {}
     for role in MEASURES:
         for table in (table for table in tables if role in table.values):
             found = table.readings.scales[role].to_condition(table.values[role]).round(12)

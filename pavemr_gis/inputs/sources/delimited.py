@@ -8,11 +8,15 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pavemr_gis.model import InputError
 
 from .grid import LOOK_AHEAD, filled, find_header, to_table
 from .table import Doubt, FileOptions, Table
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".psv", ".dat")
 _DELIMITERS = "\t;|,"
@@ -86,7 +90,7 @@ def western_guess(name: str, text: str) -> Doubt:
     )
 
 
-def _reader(text: str, delimiter: str, *, strict: bool = False) -> "csv._reader":
+def _reader(text: str, delimiter: str, *, strict: bool = False) -> "Reader":
     lines = io.StringIO(text, newline="")
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 

@@ -104,7 +104,7 @@ class _Earth:
         east, north = self.degrees(points)
         steps = np.asarray(self.geod.inv(east, north, np.roll(east, -1), np.roll(north, -1))[2])
         joined = np.flatnonzero(part[:-1] == part[1:])
-        return np.bincount(owner[part[joined]], steps[joined], minlength=len(lines))
+        return np.bincount(owner[part[joined]], steps[joined], minlength=len(lines)).astype(float)
 
     def areas(self, polygons: np.ndarray) -> Floats:
         import shapely

@@ -57,7 +57,7 @@ def join(
     found = match_ids(right.keys, left.keys)
     if not (found >= 0).any():
         raise InputError(_no_match(main.table, left, other.table, right))
-    owners = np.append(sections.ids, [None])[found]  # type: ignore[list-item]
+    owners = np.append(sections.ids, np.array([None]))[found]
     if stretches := _stretches(main, left, home, other, right, found):
         rows, values, owners = overlay(other, *stretches, sections.ids, rule, log)
         how = f"{left.column} = {right.column} and milepost, weighted by length"

@@ -83,7 +83,7 @@ def _links(options: InputOptions, file_options: FileOptions) -> list[tuple[Table
     given, on = options.get("join"), options.get("on")
     one = isinstance(given, str | PathLike | pd.DataFrame)
     sources = [given] if one else [] if given is None else list(given)  # type: ignore[arg-type]
-    ons: Sequence[str | None] = [on] if isinstance(on, str) else list(on or [None])
+    ons: Sequence[str | None] = [on] if isinstance(on, str) else on or [None]
     if on and not sources:
         raise InputError("--on is given without a table to join. Add --join FILE.")
     if sources and len(ons) not in (1, len(sources)):

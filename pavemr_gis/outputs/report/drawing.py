@@ -96,8 +96,10 @@ def money_bars(
 def legend(axes: Axes, *, beside: bool = False) -> None:
     handles, labels = axes.get_legend_handles_labels()
     labels = [textwrap.fill(label, 44 if beside else 26) for label in labels]
-    place = "outside right upper" if beside else "outside lower center"
-    axes.figure.legend(handles, labels, loc=place, ncols=1 if beside else 2)
+    if beside:
+        axes.figure.legend(handles, labels, loc="outside right upper")
+    else:
+        axes.figure.legend(handles, labels, loc="outside lower center", ncols=2)
 
 
 def svg(axes: Axes, description: str) -> Markup:

@@ -28,7 +28,7 @@ def shapes(geometry: gpd.GeoSeries | None) -> dict[str, Any] | None:
     if not drawable.any():
         return None
     grid = _grid(bounds[drawable])
-    parts, owner, is_ring = _parts(_simplified(np.where(drawable, flat, None), grid))
+    parts, owner, is_ring = _parts(_simplified(np.where(drawable, flat, np.array(None)), grid))
     points, part = shapely.get_coordinates(parts, return_index=True)
     points = np.rint((points - points.min(axis=0)) / [grid, -grid]).astype(np.int64)
     return {

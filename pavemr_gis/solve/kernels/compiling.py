@@ -12,6 +12,7 @@ import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_numba: Any = numba  # Its type stubs lack the settings used here.
 
 
 @cache
@@ -20,7 +21,7 @@ def _cache_folder() -> str | None:
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
-    root = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("pavemr", appauthor=False))
+    root = Path(_numba.config.CACHE_DIR or platformdirs.user_cache_dir("pavemr", appauthor=False))
     folder = root / f"kernels-{digest.hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -32,17 +33,17 @@ def _cache_folder() -> str | None:
 
 def _compile(function: Function, **options: bool) -> Function:
     # No kernel allocates, so reference counts, which threads would fight over, are switched off.
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+    return cast(Function, _numba.njit(_nrt=False, error_model="numpy", **options)(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL. It must not be recursive."""
-    folder, before = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or before
+    folder, before = _cache_folder(), _numba.config.CACHE_DIR
+    _numba.config.CACHE_DIR = folder or before
     try:
         return _compile(function, nogil=True, cache=folder is not None)
     finally:
-        numba.config.CACHE_DIR = before
+        _numba.config.CACHE_DIR = before
 
 
 if TYPE_CHECKING:
