@@ -4,7 +4,6 @@ python -m benchmarks.cases OUT.gpkg --sections 10000 --years 3 [--uncertain 3] [
 """
 
 import argparse
-import tempfile
 from pathlib import Path
 
 import geopandas as gpd
@@ -12,8 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pavemr_gis.inputs import load
-from pavemr_gis.model import BANDS, INDICATORS, Problem, ScenarioTree
+from pavemr_gis.model import BANDS, INDICATORS, ScenarioTree
 from pavemr_gis.outputs.geopackage import Layer, write_geopackage
 
 FIRST_YEAR = 2027
@@ -89,12 +87,6 @@ def write_case(
             {"year": [FIRST_YEAR + years - 1], "mean_condition": [0.705]}
         )
     write_geopackage(path, [Layer(name, rows) for name, rows in tables.items()], overwrite=True)
-
-
-def make_problem(sections: int, years: int) -> Problem:
-    with tempfile.TemporaryDirectory() as folder:
-        write_case(Path(folder, "case.gpkg"), sections, years)
-        return load(Path(folder, "case.gpkg"), {}).problem
 
 
 def _districts(count: int) -> list[str]:

@@ -2,36 +2,51 @@
 
     python -m benchmarks.sweeps [--sections 10000] [--gap 0.001 0.0001]
 
+Each sweep is set against the search alone, and against a whole plan, from reading to writing.
 Times are CPU seconds over all cores, which other work on the machine disturbs less than the clock.
 """
 
 import argparse
+import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
-from pavemr_gis import analysis
+import pavemr_gis
+from benchmarks.cases import write_case
 from pavemr_gis.analysis.change_cost import change_cost_curve
 from pavemr_gis.analysis.funding import budget_curve
 from pavemr_gis.analysis.runner import Runner
-from pavemr_gis.model import Problem, silent
+from pavemr_gis.inputs import load
+from pavemr_gis.model import silent
 from pavemr_gis.solve import SolveOptions, solve
-from tests.networks import random_problem
+
+Result = TypeVar("Result")
 
 POINTS = 10
 
 
-def timed(job: Callable[[], object]) -> tuple[float, object]:
+def timed(job: Callable[[], Result]) -> tuple[float, Result]:
     began = time.process_time()
     result = job()
     return time.process_time() - began, result
 
 
-def measure(problem: Problem, gap: float) -> None:
+def plan_whole(case: Path, gap: float) -> None:
+    pavemr_gis.plan(case, gap=gap).write(case.with_name("plan.gpkg"), overwrite=True)
+
+
+def measure(case: Path, gap: float) -> None:
     options = SolveOptions(gap=gap)
-    single, plan = timed(lambda: solve(problem, options))
-    print(f"| {gap:.2%} | One solve | {single:.1f} | 1 | {plan.gap:.4%} |", flush=True)
+    reading, problem = timed(lambda: load(case).problem)
+    search, _ = timed(partial(solve, problem, options))
+    whole, _ = timed(partial(plan_whole, case, gap))
+    print(f"| {gap:.2%} | One search | {search:.1f} | 1 | |")
+    print(f"| {gap:.2%} | One whole plan | {whole:.1f} | | 1 |", flush=True)
     change_costs = [0.0, *(problem.change_cost * np.geomspace(1 / 16, 16, POINTS - 1))]
     levels = problem.tree.budgets[0].mean() * np.linspace(0.2, 2.0, POINTS)
     sweeps = {
@@ -40,12 +55,11 @@ def measure(problem: Problem, gap: float) -> None:
     }
     for name, (sweep, values) in sweeps.items():
         runner = Runner(options, silent, POINTS * problem.tree.n_nodes)
-        seconds, answer = timed(lambda: sweep(problem, runner, values))  # noqa: B023
+        seconds, answer = timed(partial(sweep, problem, runner, values))
         widest = next(iter(answer.tables.values()))["gap"].max()
-        ratio = seconds / single
-        print(f"| {gap:.2%} | {name} | {seconds:.1f} | {ratio:.1f} | {widest:.4%} |", flush=True)
-    seconds, _ = timed(lambda: analysis.reasons(plan))
-    print(f"| {gap:.2%} | Reasons | {seconds:.2f} | {seconds / single:.2f} | |", flush=True)
+        missed = f" (reached {widest:.3%})" if widest > gap else ""
+        ratios = f"{seconds / search:.1f} | {(reading + seconds) / whole:.1f}"
+        print(f"| {gap:.2%}{missed} | {name} | {seconds:.1f} | {ratios} |", flush=True)
 
 
 def main() -> None:
@@ -53,13 +67,14 @@ def main() -> None:
     parser.add_argument("--sections", type=int, default=10_000)
     parser.add_argument("--gap", type=float, nargs="+", default=[1e-3, 1e-4])
     arguments = parser.parse_args()
-    analysis.reasons(
-        solve(random_problem(0, 200, years=3), SolveOptions(gap=0.01))
-    )  # Compile first.
-    problem = random_problem(0, arguments.sections, years=3, budget=3.6)
-    print("| Gap asked | Job | CPU seconds | Single solves | Widest gap |\n|---|---|---|---|---|")
-    for gap in arguments.gap:
-        measure(problem, gap)
+    with tempfile.TemporaryDirectory() as folder:
+        case = Path(folder, "case.gpkg")
+        write_case(case, 200, 3)
+        plan_whole(case, 1e-3)  # Compile first.
+        write_case(case, arguments.sections, 3)
+        print("| Gap | Job | CPU seconds | In searches | In whole plans |\n|---|---|---|---|---|")
+        for gap in arguments.gap:
+            measure(case, gap)
 
 
 if __name__ == "__main__":

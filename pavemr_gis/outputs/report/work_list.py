@@ -104,7 +104,7 @@ def _money(facts: Facts, heading: str) -> str:
 
 
 def _amounts(facts: Facts, amounts: Floats | pd.Series) -> Floats:
-    return np.round(np.asarray(amounts, dtype=np.float64), facts.money_decimals)
+    return np.array(amounts, dtype=np.float64).round(facts.money_decimals)
 
 
 def _years(facts: Facts) -> pd.DataFrame:
