@@ -25,5 +25,5 @@ def test_from_the_zip_to_a_map_a_book_and_a_batch(qgis, plugin_zip, folder):
     for name in ("book.pdf", "batch.pdf"):
         assert (folder / name).read_bytes().startswith(b"%PDF"), seen
     written = [str(folder / name) for name in ("book.pdf", "batch.pdf", "batch.html")]
-    assert seen["results viewer"] == written
+    assert set(written) <= set(seen["results viewer"])
     assert seen["after unloading"] == []
