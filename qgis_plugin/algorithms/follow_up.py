@@ -26,6 +26,7 @@ from .options import Choice, Count, Field, Folder, Option, PlanFile, Table, pick
 from .rules import MONEY, SETTINGS, TABLES
 
 CREWS_WRITE_IN = ("work_log.gpkg", "photos.gpkg")
+FROM_THE_LOGS = ("COMMITMENTS_TABLE", "PAST_WORKS_TABLE")
 
 
 class LogFolder(Folder):
@@ -133,7 +134,7 @@ class ImportLogs(EngineAlgorithm):
         *pick(MONEY, "BUDGET", advanced=False),
         *pick(MONEY, "YEARS", "CUT"),
         *(option for option in SETTINGS if option.name != "CONFIG"),
-        *TABLES,
+        *(table for table in TABLES if table.name not in FROM_THE_LOGS),
     )
     output_label = "Next year's planning file"
     layers = (
