@@ -1,5 +1,6 @@
 """The `pavemr` command."""
 
+import gc
 import pkgutil
 import signal
 import sys
@@ -68,7 +69,12 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    # The libraries make a million lasting objects. Searching them for garbage, while they load and
+    # again at exit, would take a second of every run.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def _explain(error: Exception) -> tuple[int, str]:

@@ -18,7 +18,7 @@ from .long_horizon import plan_long_horizon
 from .options import SolveOptions
 from .pricing import Groups, Pricer
 from .ranking import simple_plan
-from .rounding import round_mix, rounded_if_stopped, tend_ignored_scenarios
+from .rounding import RETRIES, round_mix, rounded_if_stopped, tend_ignored_scenarios
 from .rows import build_rows
 from .watch import Stopped, Watch
 
@@ -84,16 +84,18 @@ def _plan_exactly(
     best: Incumbent, options: SolveOptions, prices: Floats | None, work: float
 ) -> None:
     pricer = best.pricer
+    pricer.section_work = work / len(pricer.rows.zone)
     check_arithmetic(pricer)
     # Where rounds are cheap, settle the prices far better than the gap needs: they are reported.
     tolerance = FINE if work < 1e5 else max(FINE, min(options.target_gap, 2e-3) / 2)
     search = begin_search(pricer, np.arange(len(pricer.rows.zone)), prices, tolerance)
     with rounded_if_stopped(search, best):
         _settle_prices(best, search, tolerance)
-        round_mix(search, best, options.target_gap)
-        if best.gap > options.target_gap and tolerance > FINE:
+        round_mix(search, best, options.target_gap, RETRIES)
+        # Better prices can close no more of the gap than the tolerance that they were left at.
+        if options.target_gap < best.gap < 4 * tolerance:
             _settle_prices(best, search, max(FINE, tolerance / 8))
-            round_mix(search, best, options.target_gap)
+            round_mix(search, best, options.target_gap, RETRIES)
     if best.choices is None:
         check_forced_work(pricer)
         check_prices(pricer, search.prices)

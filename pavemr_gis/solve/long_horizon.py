@@ -14,7 +14,7 @@ from .incumbent import Incumbent
 from .options import SolveOptions
 from .pricing import Groups
 from .relaxed import raise_bounds
-from .rounding import round_mix, rounded_if_stopped
+from .rounding import RETRIES, round_mix, rounded_if_stopped
 from .shortlisting import Shortlister
 from .surrogate import averaged, scenario_weights
 
@@ -47,7 +47,7 @@ def plan_long_horizon(best: Incumbent, options: SolveOptions, prices: Floats | N
         bound.refine(FIRST_WIDTH)
         _settle(best, lister, search, tolerance, 4 if len(spread) > len(first) else 0, 0.6)
         best.prices = search.prices
-        round_mix(search, best, options.target_gap)
+        round_mix(search, best, options.target_gap, RETRIES)
     if best.choices is None:
         check_forced_work(pricer)
         check_prices(pricer, search.prices)

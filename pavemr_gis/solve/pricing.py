@@ -76,6 +76,8 @@ class Pricer:
         self.shortlists: Ints = np.empty((0, 0, 0), dtype=CHOICE)
         self.bans: dict[int, Flags] = {}
         """By section: the (node, option) pairs that a branch of the search rules out."""
+        self.section_work = 1.0
+        """About how many histories it takes to price one section, where all are listed."""
         self._free_years = np.cumsum((self.roads.committed == FREE).any(axis=0)).tolist()
         self._local = threading.local()
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,23 +18,42 @@ from .splits import nearest_to_indifference, split_mix
 from .watch import Stopped
 
 GRACE_SECONDS = 3.0
-CANDIDATES = 1000  # Sections that the first sweeps try to change.
+# The first sweeps try to change this many sections, or fewer if they have this many histories.
+CANDIDATES, CANDIDATE_WORK = 1000, 6e6
 PENALTIES = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0, 1e4, 1e6, 1e6)
+RETRIES = 3
 CREDITS = (0.9, 0.7, 0.4, 0.0)
 
 
-def round_mix(search: DualSearch, best: Incumbent, target: float) -> None:
-    """Offer plans made from the search's last mix, until one is within `target` of its value."""
-    choices = split_mix(search).main
-    order = nearest_to_indifference(search)
-    slack = best.offer(choices)
-    fitter = Fitter(search.pricer, search.prices, choices, slack)
+def round_mix(search: DualSearch, best: Incumbent, target: float, retries: int = 0) -> None:
+    """Offer plans made from the search's last mix, until one is within `target` of its value.
+
+    Rows that pull against each other, as a target and a budget do, can leave no single change that
+    mends one without breaking the other. Each retry rounds a mix that keeps clear of those rows.
+    """
+    rows, order = search.rows, nearest_to_indifference(search)
+    few = int(np.clip(CANDIDATE_WORK / search.pricer.section_work, 100, CANDIDATES))
     # The gentlest penalties gain too little to matter to a loose target.
     penalties = PENALTIES[2 if target * len(order) > 5 else 0 :]
-    if not (fitter.repair(order[:CANDIDATES], penalties) or fitter.repair(order, penalties)):
-        return
+    mixed, margin = search, np.zeros(len(rows.limit))
+    for retry in range(retries + 1):
+        choices = split_mix(mixed).main
+        slack = best.offer(choices)
+        unmended = slack.copy()
+        fitter = Fitter(search.pricer, search.prices, choices, slack)
+        if fitter.repair(order[:few], penalties):
+            break
+        if retry == retries:
+            if len(order) > few and fitter.repair(order, penalties[3:]):
+                break
+            return
+        broken = np.flatnonzero(slack < 0)
+        margin[broken] = 2 * margin[broken] + 3 * np.maximum(-slack, np.abs(unmended))[broken]
+        tighter = replace(rows, limit=rows.limit - margin)
+        mixed = DualSearch(search.pricer, tighter, np.sort(order), mixed.prices, 0.05)
+        mixed.run(min(1e-3, max(1e-5, target / 2)), 12)
     best.offer(choices)
-    for count in (CANDIDATES, 4 * CANDIDATES):
+    for count in (few, 4 * few) if len(order) > 4 * few else (few,):
         if best.gap_to(search.value) > target:
             fitter.fill(order[:count])
             best.offer(choices)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pavemr_gis.model import NOTHING, Risk, bars, replay, start
-from pavemr_gis.solve import SolveOptions, extra_costs, ranking, solve, watch
+from pavemr_gis.solve import SolveOptions, extra_costs, ranking, rounding, solve, watch
 from tests.networks import EXTENSIONS, random_problem
 
 NETWORK = random_problem(1, sections=400, years=3, budget=3)
@@ -128,3 +128,15 @@ def test_extra_costs_in_the_last_year_are_the_change_in_cost_when_money_is_free(
     for option in np.flatnonzero(~np.isnan(extra[1])):
         other = replay(problem, np.array([[plan.choices[0, 0], option]]))
         assert extra[1, option] == pytest.approx(other.objective - plan.objective, abs=1e-6)
+
+
+def test_rounding_tries_again_clear_of_rows_that_it_could_not_mend(monkeypatch):
+    repair, calls = rounding.Fitter.repair, []
+
+    def fail_once(fitter, sections, penalties):
+        calls.append(len(sections))
+        return len(calls) > 1 and repair(fitter, sections, penalties)
+
+    monkeypatch.setattr(rounding.Fitter, "repair", fail_once)
+    assert solve(NETWORK, SolveOptions(gap=0.02)).status == "within_gap"
+    assert len(calls) == 2
