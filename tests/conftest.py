@@ -15,6 +15,14 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "install: builds the package and installs it afresh")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep each folder on one worker, so that its fixtures are made once; slow ones first."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+    items.sort(key=lambda item: item.path.parent.name not in ("qgis", "spine"))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("shared") and not SHARED.is_dir():
         pytest.skip(f"{SHARED} is not there")
