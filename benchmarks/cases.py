@@ -84,7 +84,7 @@ def write_case(
             {"district": _districts(DISTRICTS), "at_least": shares}
         )
         tables["targets"] = pd.DataFrame(
-            {"year": [FIRST_YEAR + years - 1], "mean_condition": [0.705]}
+            {"year": [FIRST_YEAR + years - 1], "mean_condition": [0.665 if rough else 0.705]}
         )
     write_geopackage(path, [Layer(name, rows) for name, rows in tables.items()], overwrite=True)
 

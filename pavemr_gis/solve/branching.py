@@ -12,8 +12,9 @@ from pavemr_gis.model import Flags, Floats
 from .conflict import refutes
 from .dual import DualSearch, NoPolicy
 from .incumbent import Incumbent
+from .neighbourhoods import improve
 from .rounding import round_mix
-from .splits import Split, split_mix
+from .splits import Split, nearest_to_indifference, split_mix
 
 ROUND_EVERY = 4  # Branches between attempts at a better plan.
 
@@ -35,6 +36,7 @@ class Branching:
         self._open: list[Branch] = []
         self._unresolved = math.inf  # The least bound of branches that could not be split.
         self._searched = 0
+        self._latest: tuple[DualSearch, dict[int, Flags]] | None = None
         self._divide(root, root.value, {})
 
     @property
@@ -58,6 +60,24 @@ class Branching:
             best.raise_bound(self.bound)
             best.report("Raising the bound", 0.9)
 
+    def plan_afresh(self, goal: float, tries: int, seed: int) -> None:
+        """Make and improve a plan within the branch last searched, which was the most promising.
+
+        Deciding a large section moves the prices, so this finds plans that lie far from the best.
+        """
+        if self._latest is None:
+            return
+        pricer, own = self._best.pricer, Incumbent(self._best.pricer, quiet=True)
+        (search, pricer.bans), self._latest = self._latest, None
+        try:
+            round_mix(search, own, 0.0)
+            if own.choices is not None:
+                improve(own, search.prices, nearest_to_indifference(search), goal, tries, seed)
+        finally:
+            pricer.bans = {}
+        if own.choices is not None:
+            self._best.offer(own.choices)
+
     def _search(self, branch: Branch) -> None:
         best, pricer = self._best, self._best.pricer
         everyone = np.arange(pricer.rows.problem.n_sections)
@@ -74,6 +94,7 @@ class Branching:
         finally:
             pricer.bans = {}
         self._searched += 1
+        self._latest = search, branch.bans
         if best.choices is None or self._searched % ROUND_EVERY == 0:
             round_mix(search, best, 0.0)
         self._divide(search, max(search.value, branch.bound), branch.bans)

@@ -49,6 +49,8 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
             tries += tries if best.objective < before else FIRST_TRIES
         if branching:
             branching.explore(int(min(8, 2e6 / work) * effort), target)
+            if best.gap > max(target, CLOSE_ENOUGH):
+                branching.plan_afresh(best.bound + target * abs(best.bound), tries, turn)
         if best.bound == math.inf:
             raise NoPlanError(
                 "No plan keeps every rule. Each could be kept if work could be split, but no "

@@ -10,8 +10,8 @@ from .pricing import Groups, Pricer
 
 
 class Incumbent:
-    def __init__(self, pricer: Pricer) -> None:
-        self.pricer = pricer
+    def __init__(self, pricer: Pricer, *, quiet: bool = False) -> None:
+        self.pricer, self._quiet = pricer, quiet
         self.choices: Ints | None = None
         self.objective = math.inf
         self.bound = -math.inf
@@ -47,6 +47,8 @@ class Incumbent:
         self.bound = max(self.bound, bound)
 
     def report(self, doing: str, done: float | None) -> None:
+        if self._quiet:
+            return
         known = math.isfinite(self.gap)
         message = f"{doing}: within {self.gap:.3%} of the best" if known else doing
         self.pricer.watch.progress(message, done)
