@@ -176,7 +176,8 @@ def test_other_files_are_not_plans(path):
 def test_the_users_columns_and_unrated_sections_are_kept(streets, tmp_path):
     own = {"fid": 7, "YEAR": 1999, "treatment": "own", "Condition": "x", 'odd "name"': "<b>"}
     streets = streets.assign(**own, pci=streets["pci"].mask(streets.index == 3))
-    path = pavemr_gis.plan(streets, budget="300k", years=2).write(tmp_path / "plan.gpkg")
+    result = pavemr_gis.plan(streets, budget="300k", years=2, start_year=2027)
+    path = result.write(tmp_path / "plan.gpkg")
     works, sections = table(path, "works"), table(path, "sections")
     for rows in (works, sections):
         assert all((rows == value).all().any() for value in own.values())
