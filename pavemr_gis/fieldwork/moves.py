@@ -42,7 +42,7 @@ class Moves:
 def node_weights(problem: Problem) -> Floats:
     """(node,): what one unit of money there adds to the objective, the tail taken as the mean."""
     tree = problem.tree
-    weights = problem.scenario_weights + problem.risk.weight * tree.probability
+    weights = problem.neutral_weights
     return tree.through_nodes(weights) * problem.discount[tree.node_year]
 
 

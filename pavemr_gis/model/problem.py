@@ -116,6 +116,11 @@ class Problem:
             weights[0] += self.baseline_weight
         return weights
 
+    @property
+    def neutral_weights(self) -> Floats:
+        """(scenario,): `scenario_weights`, with the weight on risk spread by plain probability."""
+        return self.scenario_weights + self.risk.weight * self.tree.probability
+
     @cached_property
     def sets_curve(self) -> Flags:
         """(treatment,): whether later wear can follow the treatment's curve."""

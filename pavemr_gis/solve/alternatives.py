@@ -13,7 +13,6 @@ from .kernels.packing import CHOICE
 from .kernels.shortlists import weigh_alternatives
 from .pricing import Pricer
 from .rows import Rows, build_rows
-from .surrogate import scenario_weights
 from .watch import Watch
 
 WIDTH = 4
@@ -45,7 +44,7 @@ def _weigh(rows: Rows, prices: Floats, baseline: Ints, costs: Floats, watch: Wat
     with install_listener("numba:compile", watch), ThreadPoolExecutor(cores()) as executor:
         pricer = Pricer(rows, executor, watch)
         paid = np.add.reduceat(rows.section_prices(prices), pricer.tree.year_start[:-1], axis=2)
-        paid = np.ascontiguousarray(paid.transpose(0, 2, 1)) / scenario_weights(rows.problem).sum()
+        paid = np.ascontiguousarray(paid.transpose(0, 2, 1)) / rows.problem.neutral_weights.sum()
         uncapped = np.full(baseline.shape[1], np.inf)
 
         def run(part: Ints) -> None:

@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from pavemr_gis.model import Floats, NoPlanError, Plan, Problem, Progress, replay
+from pavemr_gis.model.plan import OPTIMAL_GAP
 
 from .closing import close_gap
 from .conflict import check_arithmetic, check_forced_work, check_prices
@@ -133,10 +134,10 @@ def _audited(best: Incumbent, options: SolveOptions) -> Plan:
     bound, nodes = None, problem.tree.n_nodes
     if math.isfinite(best.bound):
         # Rounding error may put the bound a hair above the objective; more is for the audit.
-        hair = best.bound - outcome.objective <= 1e-9 * abs(outcome.objective)
+        hair = best.bound - outcome.objective <= OPTIMAL_GAP * abs(outcome.objective)
         bound = float(min(best.bound, outcome.objective) if hair else best.bound)
     reached = bound is not None and outcome.objective - bound <= max(
-        options.target_gap, 1e-9
+        options.target_gap, OPTIMAL_GAP
     ) * abs(outcome.objective)
     return Plan(
         outcome,

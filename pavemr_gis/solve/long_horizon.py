@@ -16,7 +16,7 @@ from .pricing import Groups
 from .relaxed import raise_bounds
 from .rounding import RETRIES, round_mix, rounded_if_stopped
 from .shortlisting import Shortlister
-from .surrogate import averaged, scenario_weights
+from .surrogate import averaged
 
 FIRST_WIDTH = 96
 # The most boxes for one section in a year, and summed over the sections and years of one pass.
@@ -30,7 +30,7 @@ def plan_long_horizon(best: Incumbent, options: SolveOptions, prices: Floats | N
     lister = Shortlister(pricer)
     check_arithmetic(pricer)
     path = averaged(pricer)
-    weight = scenario_weights(rows.problem).sum()
+    weight = rows.problem.neutral_weights.sum()
     first = path.rows.first_prices()
     if prices is not None:
         first = rows.fold(prices) / weight

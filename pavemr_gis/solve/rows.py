@@ -135,7 +135,7 @@ def build_rows(problem: Problem) -> Rows:
         (np.r_[sign, np.ones(risky * tree.n_years)], (row_index, column_index)),
         shape=(covers.shape[1], tree.n_nodes * width),
     )
-    weights = problem.scenario_weights + problem.risk.weight * tree.probability
+    weights = problem.neutral_weights
     return Rows(
         problem=problem,
         extra_measures=extra,

@@ -9,21 +9,17 @@ only lower it.
 
 from dataclasses import replace
 
-from pavemr_gis.model import Floats, Problem, Risk, ScenarioTree
+from pavemr_gis.model import Floats, Risk, ScenarioTree
 
 from .pricing import Pricer
 from .rows import build_rows
-
-
-def scenario_weights(problem: Problem) -> Floats:
-    return problem.scenario_weights + problem.risk.weight * problem.tree.probability
 
 
 def averaged(pricer: Pricer, weights: Floats | None = None) -> Pricer:
     """A pricer for the budgets averaged by `weights`; by default, those of the objective."""
     problem = pricer.rows.problem
     tree = problem.tree
-    weights = scenario_weights(problem) if weights is None else weights
+    weights = problem.neutral_weights if weights is None else weights
     budgets = (weights[:, None] * tree.budgets).sum(axis=0) / weights.sum()
     single = replace(problem, tree=ScenarioTree.certain(tree.first_year, budgets), risk=Risk())
     path = Pricer(build_rows(single), pricer.executor, pricer.watch, pricer.roads)
