@@ -14,6 +14,7 @@ import pavemr_gis
 from pavemr_gis.inputs import load
 from pavemr_gis.inputs.settings import FORMAT_VERSION
 from pavemr_gis.model import replay
+from pavemr_gis.outputs.fingerprint import fingerprint
 from tests.running import query
 
 
@@ -54,3 +55,9 @@ def test_a_crew_log_rolls_the_plan_forward(stored):
     rolled = load(stored / "next.gpkg").problem
     assert rolled.tree.first_year == 2028
     assert rolled.condition == pytest.approx(plan.outcome.condition[:, 0])
+
+
+def test_every_stored_part_of_the_fingerprint_is_still_checked(stored):
+    written = dict(query(stored / "plan.gpkg", "SELECT part, value FROM plan_fingerprint"))
+    now = fingerprint(load(stored / "plan.gpkg", {"layer": "sections"}).problem)
+    assert {part: now[part] for part in written} == pytest.approx(written, rel=1e-11)
