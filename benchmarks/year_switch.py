@@ -16,7 +16,7 @@ import pavemr_gis
 from pavemr_gis.outputs.plugin_zip import write_plugin_zip
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.qgis.real_qgis import HERE, Qgis
+from tests.qgis_plugin.real_qgis import HERE, Qgis
 
 
 def main(case: str = "10000") -> None:

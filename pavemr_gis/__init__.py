@@ -1,4 +1,4 @@
-"""Pavement plans under uncertain budgets.
+"""Pavement plans under uncertain budgets. Only the names in `__all__` are public.
 
 Each name is imported on first use, so that the command line starts without loading GeoPandas.
 """
@@ -7,71 +7,52 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api.amendments import amend as amend
-    from .api.analyses import AnalysisResult as AnalysisResult
-    from .api.analyses import compare as compare
-    from .api.analyses import needs as needs
-    from .api.analyses import sensitivity as sensitivity
-    from .api.analyses import stress as stress
-    from .api.calibration import calibrate as calibrate
-    from .api.check import CheckResult as CheckResult
-    from .api.check import check as check
-    from .api.crews import CrewResult as CrewResult
-    from .api.crews import PackagesResult as PackagesResult
-    from .api.crews import crew as crew
-    from .api.crews import packages as packages
-    from .api.differences import DiffResult as DiffResult
-    from .api.differences import diff as diff
-    from .api.next_year import UpdateResult as UpdateResult
-    from .api.next_year import update as update
-    from .api.planning import plan as plan
-    from .api.planning_file import init as init
-    from .api.projects import project as project
-    from .api.reporting import ReportFiles as ReportFiles
-    from .api.reporting import report as report
-    from .api.result import PlanResult as PlanResult
-    from .api.revisions import RevisedPlan as RevisedPlan
-    from .api.revisions import consolidate as consolidate
-    from .api.revisions import replan as replan
-    from .api.stored_plan import read_plan as read_plan
-    from .model import InputError as InputError
-    from .model import NoPlanError as NoPlanError
-    from .model import PaveMRError as PaveMRError
+    from .api.analyses import AnalysisResult, Numbers, compare, needs, sensitivity, stress
+    from .api.calibration import calibrate
+    from .api.check import CheckResult, check
+    from .api.crews import CrewResult, PackagesResult, crew, packages
+    from .api.differences import DiffResult, diff
+    from .api.next_year import UpdateResult, update
+    from .api.planning import NetworkSource, plan, read_plan
+    from .api.planning_file import PlanningFile, init
+    from .api.projects import project
+    from .api.reporting import ReportFiles, report
+    from .api.revisions import amend, consolidate, replan
+    from .api.signatures import KeywordError
+    from .calibration.fitting import Calibration
+    from .inputs import PlanningData, Source
+    from .model import InputError, NoPlanError, PaveMRError, Progress
+    from .outputs.files import FilePath
+    from .planfile.result import HoldsPlan, PlanResult, PlanSource
+    from .planfile.selection import Amounts
+    from .revise.amendment import Work
+    from .revise.revised import RevisedPlan
 
 __version__ = "0.1.0"
 
-_HOMES = {
-    "AnalysisResult": "api.analyses",
-    "compare": "api.analyses",
-    "needs": "api.analyses",
-    "sensitivity": "api.analyses",
-    "stress": "api.analyses",
-    "CheckResult": "api.check",
-    "check": "api.check",
-    "InputError": "model",
-    "NoPlanError": "model",
-    "PaveMRError": "model",
-    "PlanResult": "api.result",
-    "calibrate": "api.calibration",
-    "init": "api.planning_file",
-    "plan": "api.planning",
-    "read_plan": "api.stored_plan",
-    "ReportFiles": "api.reporting",
-    "report": "api.reporting",
-    "CrewResult": "api.crews",
-    "PackagesResult": "api.crews",
-    "crew": "api.crews",
-    "packages": "api.crews",
-    "DiffResult": "api.differences",
-    "diff": "api.differences",
-    "UpdateResult": "api.next_year",
-    "update": "api.next_year",
-    "RevisedPlan": "api.revisions",
-    "consolidate": "api.revisions",
-    "replan": "api.revisions",
-    "amend": "api.amendments",
-    "project": "api.projects",
+_MODULES = {
+    "api.analyses": "AnalysisResult Numbers compare needs sensitivity stress",
+    "api.calibration": "calibrate",
+    "api.check": "CheckResult check",
+    "api.crews": "CrewResult PackagesResult crew packages",
+    "api.differences": "DiffResult diff",
+    "api.next_year": "UpdateResult update",
+    "api.planning": "NetworkSource plan read_plan",
+    "api.planning_file": "PlanningFile init",
+    "api.projects": "project",
+    "api.reporting": "ReportFiles report",
+    "api.revisions": "amend consolidate replan",
+    "api.signatures": "KeywordError",
+    "calibration.fitting": "Calibration",
+    "inputs": "PlanningData Source",
+    "model": "InputError NoPlanError PaveMRError Progress",
+    "outputs.files": "FilePath",
+    "planfile.result": "HoldsPlan PlanResult PlanSource",
+    "planfile.selection": "Amounts",
+    "revise.amendment": "Work",
+    "revise.revised": "RevisedPlan",
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = list(_HOMES)
 
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from pavemr_gis.model import TOLERANCE, bars, replay, start, step
+from pavemr_gis.model import TOLERANCE, ineligibility, replay, start, step
 from pavemr_gis.model.replay import allowance
 
 
@@ -84,7 +84,7 @@ def _joint_moves(problem):
     @cache
     def own_moves(n, history):
         """One section's open options, and for each its total cost, spend and part in each rule."""
-        options = np.flatnonzero(bars(problem, state_after(history))[n] == 0).tolist()
+        options = np.flatnonzero(ineligibility(problem, state_after(history))[n] == 0).tolist()
         years = [year_after((*history, option)) for option in options]
         figures = [
             [y.total[n], y.agency_cost[n], *(_part(problem, r, y, n) for r in problem.rules)]

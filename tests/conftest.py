@@ -20,7 +20,7 @@ def pytest_collection_modifyitems(items):
     """Keep each folder on one worker, so that its fixtures are made once; slow ones first."""
     for item in items:
         item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
-    items.sort(key=lambda item: item.path.parent.name not in ("qgis", "spine"))
+    items.sort(key=lambda item: item.path.parent.name not in ("qgis_plugin", "tests"))
 
 
 def pytest_runtest_setup(item):

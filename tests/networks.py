@@ -73,7 +73,7 @@ def random_problem(
         family=rng.integers(0, 2, n),
         wear=rng.uniform(0.8, 1.3, n).round(2),
         untreated_age=np.zeros(n, dtype=int),
-        steps=steps.round(3),
+        deterioration_rates=steps.round(3),
         cost=(
             area[:, None, None] * UNIT_COST * sale * rng.uniform(0.8, 1.2, (n, years, k))
         ).round(),

@@ -8,6 +8,7 @@ import pandas as pd
 from pavemr_gis.model import COST_PARTS, NOTHING, Ints, Outcome, Problem, short_money
 
 from .answer import Answer, percent, share
+from .network import scenario_table
 
 
 def breakdown(stochastic: Outcome, deterministic: Outcome) -> Answer:
@@ -39,26 +40,22 @@ def cost_by_scenario(stochastic: Outcome, deterministic: Outcome) -> pd.DataFram
     total = stochastic.scenario_cost + stochastic.scenario_change_cost
     cuts, reference = tree.budgets[0] - tree.budgets, deterministic.expected_cost
     loss, cut_today = total - total[0], cuts @ problem.discount
-    return pd.DataFrame(
-        {
-            "scenario": np.arange(tree.n_scenarios) + 1,
-            "name": [tree.describe(s) for s in range(tree.n_scenarios)],
-            "probability": tree.probability,
-            "cost": stochastic.scenario_cost,
-            "change_cost": stochastic.scenario_change_cost,
-            "total_cost": total,
-            "above_deterministic": [share(cost - reference, reference) for cost in total],
-            "budget_cut": cuts.sum(axis=1),
-            "loss": loss,
-            "loss_per_unit_cut": loss / np.where(cut_today > 0, cut_today, np.nan),
-        }
+    return scenario_table(
+        tree,
+        cost=stochastic.scenario_cost,
+        change_cost=stochastic.scenario_change_cost,
+        total_cost=total,
+        above_deterministic=np.array([share(cost - reference, reference) for cost in total]),
+        budget_cut=cuts.sum(axis=1),
+        loss=loss,
+        loss_per_unit_cut=loss / np.where(cut_today > 0, cut_today, np.nan),
     )
 
 
 def cost_by_year(outcome: Outcome) -> pd.DataFrame:
     """Figures 5 and 6: the announced plan's costs, undiscounted, and the budget that it uses."""
     problem, tree = outcome.problem, outcome.problem.tree
-    parts = {part: getattr(outcome, part)[:, tree.node[0]].sum(axis=0) for part in COST_PARTS}
+    parts = {part: cost[:, tree.node[0]].sum(axis=0) for part, cost in outcome.costs.items()}
     used = [share(*pair) for pair in zip(parts["agency_cost"], tree.budgets[0], strict=True)]
     return pd.DataFrame(
         {

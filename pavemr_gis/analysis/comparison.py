@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import (
+    POOR,
     Outcome,
     Plan,
     Problem,
@@ -16,11 +17,12 @@ from pavemr_gis.model import (
     silent,
 )
 from pavemr_gis.model.replay import objective
+from pavemr_gis.remedies import option
 from pavemr_gis.solve import SolveOptions, ranking
 
 from .answer import Answer, Figure, percent, share
 from .deterministic import replanned, with_certain_budgets
-from .network import POOR, expected_spend, final_condition
+from .network import expected_spend, final_condition, scenario_table
 from .runner import Runner
 
 NAMES = {
@@ -47,18 +49,19 @@ def compare(
         "worst_first": ranking.worst_first(problem, runner.during("Ranking worst first")),
         "do_nothing": ranking.do_nothing(problem, runner.during("Costing no work")),
     }
-    plan, rival = _optimised(problem, list(ranked.values()), runner)
-    outcomes = {"stochastic": plan.outcome, "deterministic": rival, **ranked}
+    plan, benchmark = _optimised(problem, list(ranked.values()), runner)
+    outcomes = {"stochastic": plan.outcome, "deterministic": benchmark, **ranked}
     rows = [_row(key, outcome, plan, poor_below) for key, outcome in outcomes.items()]
     summary: dict[str, Figure] = {
         "status": plan.status,
         "bound": plan.bound,
         "gap": plan.gap,
         "gap_money": plan.gap_money,
-        **_value_of_hedging(plan, rival),
+        **_value_of_hedging(plan, benchmark),
         **_value_of_foresight(plan, runner),
     }
-    tables = {"strategies": pd.DataFrame(rows), "scenario_costs": _scenario_costs(outcomes)}
+    costs = {key: outcome.scenario_cost for key, outcome in outcomes.items()}
+    tables = {"strategies": pd.DataFrame(rows), "scenario_costs": scenario_table(tree, **costs)}
     return Answer(tables, summary, tuple(_findings(plan, outcomes, summary)))
 
 
@@ -70,8 +73,10 @@ def _optimised(problem: Problem, ranked: list[Outcome], runner: Runner) -> tuple
     certain = with_certain_budgets(problem, problem.tree.budgets[0])
     known = [replay(certain, outcome.choices[:, problem.tree.node[0]]) for outcome in ranked]
     first = runner.solve(certain, "Planning for the announced budgets", _start(known), known)
-    rivals = [replanned(problem, first, runner), *ranked]
-    return runner.solve(problem, "Planning for every scenario", _start(rivals), rivals), rivals[0]
+    benchmarks = [replanned(problem, first, runner), *ranked]
+    return runner.solve(
+        problem, "Planning for every scenario", _start(benchmarks), benchmarks
+    ), benchmarks[0]
 
 
 def _start(outcomes: list[Outcome]) -> Plan | None:
@@ -111,21 +116,9 @@ def _first_few(violations: tuple[str, ...], most: int = 3) -> str | None:
     return "; ".join(violations[:most]) + more or None
 
 
-def _scenario_costs(outcomes: dict[str, Outcome]) -> pd.DataFrame:
-    tree = outcomes["stochastic"].problem.tree
-    return pd.DataFrame(
-        {
-            "scenario": np.arange(tree.n_scenarios) + 1,
-            "name": [tree.describe(s) for s in range(tree.n_scenarios)],
-            "probability": tree.probability,
-            **{key: outcome.scenario_cost for key, outcome in outcomes.items()},
-        }
-    )
-
-
-def _value_of_hedging(plan: Plan, rival: Outcome) -> dict[str, Figure]:
+def _value_of_hedging(plan: Plan, benchmark: Outcome) -> dict[str, Figure]:
     """What the plan saves on the deterministic rival, and the most that any plan could."""
-    value = None if rival.violations else rival.objective - plan.objective
+    value = None if benchmark.violations else benchmark.objective - plan.objective
     most = None if value is None or plan.gap_money is None else value + plan.gap_money
     return {"value_of_stochastic_solution": value, "value_of_stochastic_solution_at_most": most}
 
@@ -174,8 +167,9 @@ def _findings(
             yield f"{subject} {_verdict(outcome, plan)}"
     if not uncertain:
         yield (
-            "The budget is certain, so the deterministic plan is the stochastic plan. Give --cut "
-            "and --cut-probability to see what planning for cuts is worth."
+            "The budget is certain, so the deterministic plan is the stochastic plan. Give "
+            f"{option('cut')} and {option('cut_probability')} to see what planning for cuts is "
+            "worth."
         )
         return
     if isinstance(value := summary["value_of_stochastic_solution"], float):

@@ -1,4 +1,4 @@
-"""Plans that take one run of budgets for certain (46)."""
+"""Plans that take one run of budgets for certain (eq. 46)."""
 
 from dataclasses import replace
 

@@ -6,7 +6,17 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis import solve as solvers
-from pavemr_gis.model import NOTHING, Bar, Floats, Ints, Plan, bars, short_money, start, step
+from pavemr_gis.model import (
+    NOTHING,
+    Floats,
+    Ineligibility,
+    Ints,
+    Plan,
+    ineligibility,
+    short_money,
+    start,
+    step,
+)
 
 CERTAINTY = {
     "certain": "Survives every cut",
@@ -18,15 +28,17 @@ CERTAINTY = {
 """The values of the `certainty` column, with their words for a legend."""
 
 # The most telling rule first. {0} is the barred option and {1} the year.
-_BARS = {
-    Bar.COMMITTED_OTHERWISE: "A commitment fixes {1}.",
-    Bar.BELOW_FLOOR: "{0} in {1} would leave it below its condition floor.",
-    Bar.STOP_GAP: "It is below the stop-gap level, so it must get some work in {1}.",
-    Bar.FORBIDDEN: "{0} is not allowed here in {1}.",
-    Bar.TOO_SOON: "{0} is barred in {1}: too soon after the last one.",
-    Bar.CONDITION_TOO_LOW: "{0} is barred in {1}: the pavement is too worn for it.",
-    Bar.CONDITION_TOO_HIGH: "{0} is barred in {1}: the pavement is too good for it.",
-    Bar.DEARER_THAN_REHABILITATION: "{0} is barred in {1}: it would cost more than rehabilitation.",
+_INELIGIBLE = {
+    Ineligibility.COMMITTED_OTHERWISE: "A commitment fixes {1}.",
+    Ineligibility.BELOW_FLOOR: "{0} in {1} would leave it below its condition floor.",
+    Ineligibility.STOP_GAP: "It is below the stop-gap level, so it must get some work in {1}.",
+    Ineligibility.FORBIDDEN: "{0} is not allowed here in {1}.",
+    Ineligibility.TOO_SOON: "{0} is barred in {1}: too soon after the last one.",
+    Ineligibility.CONDITION_TOO_LOW: "{0} is barred in {1}: the pavement is too worn for it.",
+    Ineligibility.CONDITION_TOO_HIGH: "{0} is barred in {1}: the pavement is too good for it.",
+    Ineligibility.DEARER_THAN_REHABILITATION: (
+        "{0} is barred in {1}: it would cost more than rehabilitation."
+    ),
 }
 # Nearly every section has one of the others, so they are named only where nothing else is open.
 _ALWAYS_NAMED = 6
@@ -54,22 +66,22 @@ def reasons(plan: Plan) -> pd.DataFrame:
 
     # A treated section is explained in the year of its first work, any other over all years.
     looked_at = (work.option == NOTHING)[:, None] | (year[:, None] == np.arange(tree.n_years))
-    rival, extra = _next_best(plan, announced, looked_at)
-    rule, barred = _telling_bar(plan, announced, looked_at, rival.option < 0)
+    next_best, extra = _next_best(plan, announced, looked_at)
+    rule, barred = _main_ineligibility(plan, announced, looked_at, next_best.option < 0)
     sentences = (
         _plan_sentences(plan, work, certainty, np.where(work.option == NOTHING, ever, kept)),
-        _rival_sentences(plan, work, rival, extra),
-        _bar_sentences(plan, rule, barred),
+        _next_best_sentences(plan, work, next_best, extra),
+        _ineligibility_sentences(plan, rule, barred),
     )
-    names, none = np.array([*problem.catalogue.names, None]), rival.option < 0
+    names, none = np.array([*problem.catalogue.names, None]), next_best.option < 0
     return pd.DataFrame(
         {
             **{f"chance_{y}": chances[:, t].round(9) for t, y in enumerate(tree.years)},
             "chance_treated": ever.round(9),
             "chance_kept": kept.round(9),
             "certainty": pd.array(certainty, dtype="string"),
-            "next_best": pd.array(names[rival.option], dtype="string"),
-            "next_best_year": pd.Series(tree.first_year + rival.year, dtype="Int64").mask(none),
+            "next_best": pd.array(names[next_best.option], dtype="string"),
+            "next_best_year": pd.Series(tree.first_year + next_best.year, dtype="Int64").mask(none),
             "next_best_extra_cost": extra,
             "reason": pd.array(
                 [" ".join(filter(None, parts)) for parts in zip(*sentences, strict=True)],
@@ -105,21 +117,23 @@ def _next_best(plan: Plan, announced: Ints, looked_at: np.ndarray) -> tuple[_Pic
     return _Picks(year, np.where(found, option, -1)), np.where(found, least, np.nan)
 
 
-def _telling_bar(
-    plan: Plan, announced: Ints, looked_at: np.ndarray, no_rival: np.ndarray
+def _main_ineligibility(
+    plan: Plan, announced: Ints, looked_at: np.ndarray, no_next_best: np.ndarray
 ) -> tuple[Ints, _Picks]:
     """The rule most worth naming for each section, and the first option and year that it bars."""
     problem, state = plan.problem, start(plan.problem)
-    rank = np.full(len(Bar), len(_BARS), dtype=np.int8)
-    rank[list(_BARS)] = np.arange(len(_BARS))
+    rank = np.full(len(Ineligibility), len(_INELIGIBLE), dtype=np.int8)
+    rank[list(_INELIGIBLE)] = np.arange(len(_INELIGIBLE))
     by_year = []
     for t in range(problem.tree.n_years):
-        by_year.append(np.where(looked_at[:, t, None], rank[bars(problem, state)], len(_BARS)))
+        by_year.append(
+            np.where(looked_at[:, t, None], rank[ineligibility(problem, state)], len(_INELIGIBLE))
+        )
         state = step(problem, state, announced[:, t]).state
     ranks = np.concatenate(by_year, axis=1)
     year, option = np.divmod(ranks.argmin(axis=1), len(problem.catalogue.options))
     best = ranks.min(axis=1)
-    named = best < np.where(no_rival, len(_BARS), _ALWAYS_NAMED)
+    named = best < np.where(no_next_best, len(_INELIGIBLE), _ALWAYS_NAMED)
     return best, _Picks(year, np.where(named, option, -1))
 
 
@@ -138,7 +152,7 @@ def _plan_sentences(plan: Plan, work: _Picks, certainty: list[str], chance: Floa
     return [patterns[c].format(names[o], tree.first_year + t, f"{p}%") for c, o, t, p in rows]
 
 
-def _rival_sentences(plan: Plan, work: _Picks, rival: _Picks, extra: Floats) -> list[str]:
+def _next_best_sentences(plan: Plan, work: _Picks, next_best: _Picks, extra: Floats) -> list[str]:
     names, first = plan.problem.catalogue.names, plan.problem.tree.first_year
     prices = "counting what the money would do elsewhere"
 
@@ -151,13 +165,13 @@ def _rival_sentences(plan: Plan, work: _Picks, rival: _Picks, extra: Floats) -> 
             return f"{choice} would save {_money(-cost)}, but was not fitted into the budgets."
         return f"{choice} would cost {_money(cost)} more overall, {prices}."
 
-    columns = (work.option, rival.option, rival.year, extra)
+    columns = (work.option, next_best.option, next_best.year, extra)
     return [sentence(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
-def _bar_sentences(plan: Plan, rule: Ints, barred: _Picks) -> list[str]:
+def _ineligibility_sentences(plan: Plan, rule: Ints, barred: _Picks) -> list[str]:
     names, first = plan.problem.catalogue.names, plan.problem.tree.first_year
-    patterns = list(_BARS.values())
+    patterns = list(_INELIGIBLE.values())
     rows = zip(rule.tolist(), barred.option.tolist(), barred.year.tolist(), strict=True)
     return ["" if o < 0 else patterns[r].format(names[o], first + t) for r, o, t in rows]
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import (
+    POOR,
     NoPlanError,
     Plan,
     Problem,
@@ -19,7 +20,7 @@ from pavemr_gis.solve import SolveOptions
 
 from .answer import Answer, Figure, percent
 from .least_budget import USUAL_TRIES, Target, least_budget
-from .network import POOR, backlog, expected_spend, final_condition, mean_and_poor
+from .network import backlog, expected_spend, final_condition, mean_and_poor
 from .runner import Runner
 
 # The default levels, as multiples of the problem's own budget.

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pavemr_gis.model import InputError, NoPlanError, Plan, Problem, Rule, replay, short_money
+from pavemr_gis.model.money import rounded_down, rounded_up
+from pavemr_gis.remedies import option
 
 from .answer import Answer, percent
 from .deterministic import with_certain_budgets
@@ -45,7 +47,7 @@ class Target:
         if self.first_year is not None and self.first_year not in years:
             raise InputError(
                 f"The target's year {self.first_year} is outside the plan, {years[0]} to "
-                f"{years[-1]}. Choose one of those, or plan more years with --years."
+                f"{years[-1]}. Choose one of those, or plan more years with {option('years')}."
             )
         rules = []
         for t in range(years.index(self.first_year or years[-1]), len(years)):
@@ -132,9 +134,9 @@ def _findings(
     if enough == 0:
         yield f"The network has {aim} with no money at all."
         return
-    shown, proof = short_money(_rounded(enough, math.ceil)), "No lower budget is proved too little."
+    shown, proof = short_money(rounded_up(enough, 3)), "No lower budget is proved too little."
     if proved is not None and proved < enough:
-        proof = f"{short_money(_rounded(proved, math.floor))} is proved too little."
+        proof = f"{short_money(rounded_down(proved, 3))} is proved too little."
     yield f"{shown} a year, arriving in full, gives {aim}. {proof}"
     tree = problem.tree
     funded = tree.budgets[0] > 0
@@ -142,11 +144,5 @@ def _findings(
     if 0 < kept < 1:
         yield (
             f"To be left with that after a cut of {percent(1 - kept)}, ask for "
-            f"{short_money(_rounded(enough / kept, math.ceil))} a year."
+            f"{short_money(rounded_up(enough / kept, 3))} a year."
         )
-
-
-def _rounded(amount: float, direction: Callable[[float], int]) -> float:
-    """To three digits, in the direction that keeps the statement true."""
-    unit = 10.0 ** (math.floor(math.log10(amount)) - 2) if amount else 1.0
-    return direction(round(amount / unit, 9)) * unit

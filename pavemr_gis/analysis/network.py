@@ -3,12 +3,23 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from pavemr_gis.model import FREE, TOLERANCE, Bar, Floats, Outcome, Problem, State, bars, step
+from pavemr_gis.model import (
+    FREE,
+    GOOD,
+    TOLERANCE,
+    Floats,
+    Ineligibility,
+    Outcome,
+    Problem,
+    ScenarioTree,
+    State,
+    ineligibility,
+    step,
+)
+from pavemr_gis.model.arrays import N_INDICATORS
 from pavemr_gis.model.step import NEVER
-
-POOR = 0.5
-GOOD = 0.8
 
 
 def area_shares(problem: Problem) -> Floats:
@@ -50,11 +61,22 @@ def backlog(problem: Problem, condition: Floats, year: int, poor_below: float) -
         floor=np.full((n, years), -np.inf),
     )
     never = np.full((n, len(problem.catalogue.codes)), NEVER)
-    state = State(year, condition, np.zeros((n, 4, 1)), np.zeros(n, dtype=bool), never)
+    state = State(year, condition, np.zeros((n, N_INDICATORS, 1)), np.zeros(n, dtype=bool), never)
     tried = [step(free, state, np.full(n, o)) for o in range(len(problem.catalogue.options))]
     cost = np.column_stack([one.agency_cost for one in tried])
     reached = np.column_stack([problem.overall(one.state.condition) for one in tried])
-    reached[np.isin(bars(free, state), (Bar.NONE, Bar.STOP_GAP), invert=True)] = -np.inf
+    reached[
+        np.isin(
+            ineligibility(free, state), (Ineligibility.NONE, Ineligibility.STOP_GAP), invert=True
+        )
+    ] = -np.inf
     enough = np.minimum(max(GOOD, poor_below), reached.max(axis=1, keepdims=True)) - TOLERANCE
     cheapest = np.where(reached >= enough, cost, np.inf).min(axis=1)
     return float(cheapest[problem.overall(condition) < poor_below - TOLERANCE].sum())
+
+
+def scenario_table(tree: ScenarioTree, **columns: Floats) -> pd.DataFrame:
+    """A row for each scenario, with its number, its words, its probability and these columns."""
+    names = [tree.describe(s) for s in range(tree.n_scenarios)]
+    lead = {"scenario": np.arange(tree.n_scenarios) + 1, "name": names}
+    return pd.DataFrame(lead | {"probability": tree.probability} | columns)

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import (
+    POOR,
     InputError,
     NoPlanError,
     Outcome,
     Plan,
     Problem,
     Progress,
-    bars,
+    ineligibility,
     replay,
     short_money,
     silent,
@@ -24,7 +25,7 @@ from pavemr_gis.model.replay import allowance
 from pavemr_gis.solve import SolveOptions
 
 from .answer import Answer, Figure, percent, share
-from .network import POOR, final_condition
+from .network import final_condition
 from .runner import Runner
 
 WEAR = (0.75, 1.25, 1.5)
@@ -116,7 +117,7 @@ def _sections_to_review(outcome: Outcome) -> int:
     barred, everyone = np.zeros(problem.n_sections, dtype=bool), np.arange(problem.n_sections)
     for node, state, _ in walk(problem, outcome.choices):
         if problem.tree.node_baseline[node] == node:
-            barred |= bars(problem, state)[everyone, outcome.choices[:, node]] > 0
+            barred |= ineligibility(problem, state)[everyone, outcome.choices[:, node]] > 0
     return int(barred.sum())
 
 

@@ -50,7 +50,7 @@ def sensitivity(
 
 
 def technical_constraints(plans: dict[str, Plan], runner: Runner) -> Answer:
-    """Each model with and without its triggers (31-44). No solve is warm, so times compare."""
+    """Each model with and without its triggers (eq. 31-44). No solve is warm, so times compare."""
     both = {plan: _both_ways(plan, runner) for plan in dict.fromkeys(plans.values())}
     rows = [
         _row(model, on, both[plan][on]) for model, plan in plans.items() for on in (True, False)

@@ -8,25 +8,23 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from pavemr_gis import analysis, inputs
+from pavemr_gis import analysis
 from pavemr_gis.analysis.answer import Figure
 from pavemr_gis.analysis.study import PARTS
 from pavemr_gis.inputs import amounts, scales
 from pavemr_gis.inputs.data import PlanningData
-from pavemr_gis.inputs.options import InputOptions, Source
 from pavemr_gis.inputs.table import read_condition
 from pavemr_gis.inputs.wording import about
 from pavemr_gis.model import InputError, Progress, silent
 from pavemr_gis.outputs.files import FilePath, check_output
 from pavemr_gis.outputs.tables_file import SUFFIXES, write_tables
-from pavemr_gis.solve import SolveOptions
+from pavemr_gis.planfile import PlanSource, open_plan
+from pavemr_gis.remedies import option
 
-from .options import PlanOptions, input_files, split_options
-from .result import PlanResult
-from .stored_plan import read_plan
+from .options import PlanOptions, SearchOptions, split_options
+from .planning import NetworkSource, read_inputs
+from .signatures import public
 
-Network = Source | PlanningData
-"""What `plan` reads, or inputs that are read already, as the `data` of an earlier result."""
 Numbers = str | float | Sequence[str | float]
 """A number, a list of them, or text that lists them with commas."""
 
@@ -41,19 +39,22 @@ class AnalysisResult:
     summary: dict[str, Figure]
     findings: tuple[str, ...]
     """What the figures say, in plain sentences."""
-    input_files: tuple[Path, ...] = ()
-    """What `write` refuses to replace."""
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
 
     def __repr__(self) -> str:
-        return f"AnalysisResult(tables={list(self.tables)})"
+        return "\n".join([f"AnalysisResult(tables={list(self.tables)})", *self.findings])
+
+    @property
+    def input_files(self) -> tuple[Path, ...]:
+        """What `write` refuses to replace."""
+        return self.data.input_files
 
     @property
     def scale(self) -> scales.Scale:
         """The scale of the columns `condition` and `worst_condition`."""
-        return _scale(self.data)
+        return self.data.settings.scale
 
     def write(self, path: FilePath, *, overwrite: bool = False) -> Path:
         """Write every table to a .gpkg or .xlsx file, or the main one to a .csv file."""
@@ -71,20 +72,25 @@ class AnalysisResult:
         return path
 
 
+@public
 def compare(
-    source: Network, *, progress: Progress = silent, **options: Unpack[PlanOptions]
+    source: NetworkSource, *, progress: Progress = silent, **options: Unpack[PlanOptions]
 ) -> AnalysisResult:
     """Set the stochastic plan beside the deterministic plan, two ranking rules and doing nothing.
 
     `source` and the options are those of `plan`. The time limit is shared among all the solves.
     """
-    data, search, files = _load(source, options, progress)
-    answer = analysis.compare(data.problem, search, poor_below=_poor(data), progress=progress)
-    return _result(data, answer, files)
+    reading, search = split_options(options)
+    data = read_inputs(source, reading, progress)
+    answer = analysis.compare(
+        data.problem, search, poor_below=data.settings.poor_below, progress=progress
+    )
+    return _result(data, answer)
 
 
+@public
 def sensitivity(
-    source: Network,
+    source: NetworkSource,
     *,
     change_costs: Numbers | None = None,
     only: str | Sequence[str] | None = None,
@@ -93,19 +99,22 @@ def sensitivity(
 ) -> AnalysisResult:
     """The objective against the change cost, the cost tables, and the technical constraints.
 
+    `change_costs` are the points to try; by default a range that finds the knee and the plateau.
     `only` names some of `change-cost`, `costs` and `constraints`.
     """
-    values = _numbers("--change-costs", change_costs, amounts.read_money)
+    values = _numbers("change_costs", change_costs, amounts.read_money)
     parts = [only] if isinstance(only, str) else only or PARTS
-    data, search, files = _load(source, options, progress)
+    reading, search = split_options(options)
+    data = read_inputs(source, reading, progress)
     answer = analysis.sensitivity(
         data.problem, search, change_costs=values, parts=parts, progress=progress
     )
-    return _result(data, answer, files)
+    return _result(data, answer)
 
 
+@public
 def needs(
-    source: Network,
+    source: NetworkSource,
     *,
     levels: Numbers | None = None,
     target: str | float | None = None,
@@ -120,15 +129,16 @@ def needs(
     the area in poor condition. They must be met in the year `by` and after: by default the last
     year, but every year for `hold`, which is also the aim where no target is given.
     """
-    budgets = _numbers("--levels", levels, amounts.read_money)
-    with about("--target-poor"):
+    budgets = _numbers("levels", levels, amounts.read_money)
+    with about(option("target_poor")):
         poor_share = None if target_poor is None else amounts.read_share(target_poor)
-    data, search, files = _load(source, options, progress, need_budget=False)
-    problem, scale = data.problem, _scale(data)
+    reading, search = split_options(options)
+    data = read_inputs(source, reading, progress, need_budget=False)
+    problem, scale = data.problem, data.settings.scale
     if str(target).strip().lower() == "hold" or (target is None and poor_share is None):
         aim = analysis.Target.holding(problem, poor_share, by)
     else:
-        with about("--target"):
+        with about(option("target")):
             mean = None if target is None else read_condition(target, scale)
         aim = analysis.Target(mean, poor_share, by)
     answer = analysis.needs(
@@ -136,41 +146,41 @@ def needs(
         search,
         levels=budgets,
         target=aim,
-        poor_below=_poor(data),
+        poor_below=data.settings.poor_below,
         in_words=lambda value: shown(scale, value) + _unit(scale),
         progress=progress,
     )
-    return _result(data, answer, files)
+    return _result(data, answer)
 
 
+@public
 def stress(
-    plan: PlanResult | FilePath,
+    plan: PlanSource,
     *,
     wear: Numbers | None = None,
     traffic_growth: Numbers | None = None,
     replan: bool = False,
     progress: Progress = silent,
-    **options: Unpack[PlanOptions],
+    **options: Unpack[SearchOptions],
 ) -> AnalysisResult:
     """Replay a finished plan with its losses times `wear`, and with more or less traffic growth.
 
     `replan` also plans each case afresh; the options are then those of the search.
     """
-    reading, search = split_options(options)
-    _refuse_reading(reading)
-    factors = _numbers("--wear", wear, amounts.read_rate)
-    rates = _numbers("--traffic-growth", traffic_growth, amounts.read_rate)
-    result = plan if isinstance(plan, PlanResult) else read_plan(plan)
+    search = split_options(options)[1]
+    factors = _numbers("wear", wear, amounts.read_rate)
+    rates = _numbers("traffic_growth", traffic_growth, amounts.read_rate)
+    result = open_plan(plan, progress)
     answer = analysis.stress(
         result.plan,
         search,
         wear=factors,
         traffic_growth=rates,
         replan=replan,
-        poor_below=_poor(result.data),
+        poor_below=result.data.settings.poor_below,
         progress=progress,
     )
-    return _result(result.data, answer, result.input_files)
+    return _result(result.data, answer)
 
 
 def shown(scale: scales.Scale, condition: float) -> str:
@@ -178,27 +188,12 @@ def shown(scale: scales.Scale, condition: float) -> str:
     return f"{scale.from_condition(condition):.{scale.decimals + 1}f}"
 
 
-def _load(
-    source: Network, options: Any, progress: Progress, *, need_budget: bool = True
-) -> tuple[PlanningData, SolveOptions, tuple[Path, ...]]:
-    reading, search = split_options(options)
-    if isinstance(source, PlanningData):
-        _refuse_reading(reading)
-        return source, search, ()
-    progress("Reading the network", None)
-    data = inputs.load(source, reading, need_budget=need_budget)
-    return data, search, tuple(map(Path.absolute, input_files(source, reading)))
-
-
-def _refuse_reading(reading: InputOptions) -> None:
-    if reading:
-        raise TypeError(f"The inputs are read already, so {next(iter(reading))!r} cannot be given.")
-
-
-def _numbers(flag: str, given: Numbers | None, read: Callable[[Any], float]) -> list[float] | None:
+def _numbers(
+    keyword: str, given: Numbers | None, read: Callable[[Any], float]
+) -> list[float] | None:
     if given is None:
         return None
-    with about(flag):
+    with about(option(keyword)):
         if isinstance(given, str):
             if ";" not in given and re.search(r",0\d", given):
                 raise InputError(
@@ -212,26 +207,18 @@ def _numbers(flag: str, given: Numbers | None, read: Callable[[Any], float]) -> 
     return values
 
 
-def _scale(data: PlanningData) -> scales.Scale:
-    return scales.scale(data.settings["condition_scale"])
-
-
 def _unit(scale: scales.Scale) -> str:
     """What follows a figure in a sentence, as " (IRI, in/mi)"."""
     name = scale.name.replace(" (", ", ").removesuffix(")")
     return "" if name.startswith("Condition") else f" ({name})"
 
 
-def _poor(data: PlanningData) -> float:
-    return float(data.settings["poor_below"])
-
-
-def _result(data: PlanningData, answer: analysis.Answer, files: tuple[Path, ...]) -> AnalysisResult:
+def _result(data: PlanningData, answer: analysis.Answer) -> AnalysisResult:
     """Put each mean condition on the user's scale, beside its value from 0 to 1."""
-    scale = _scale(data)
+    scale = data.settings.scale
     for table in answer.tables.values():
         for column in [name for name in table if name.endswith("mean_condition")]:
             values = scale.from_condition(table[column]).round(scale.decimals + 2)
             table.insert(table.columns.get_loc(column) + 1, column.replace("mean_", ""), values)
-    about_it = {"currency": data.settings["currency"], "condition_scale": scale.key}
-    return AnalysisResult(data, answer.tables, answer.summary | about_it, answer.findings, files)
+    about_it = {"currency": data.settings.currency, "condition_scale": scale.key}
+    return AnalysisResult(data, answer.tables, answer.summary | about_it, answer.findings)

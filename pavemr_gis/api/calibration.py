@@ -5,17 +5,20 @@ from os import PathLike
 
 import pandas as pd
 
+from pavemr_gis.calibration.fitting import WORKS_JUMP, Calibration, fit_and_test
+from pavemr_gis.calibration.surveys import read_surveys
 from pavemr_gis.inputs import InputOptions, Source
-from pavemr_gis.inputs.calibration import WORKS_JUMP, Calibration, fit_and_test
+from pavemr_gis.inputs.options import input_files
 from pavemr_gis.inputs.scales import scale
-from pavemr_gis.inputs.surveys import read_surveys
 from pavemr_gis.model import InputError
 from pavemr_gis.outputs.files import FilePath, check_output
 from pavemr_gis.outputs.geopackage import Layer, write_geopackage
+from pavemr_gis.remedies import option
 
-from .options import input_files
+from .signatures import public
 
 
+@public
 def calibrate(
     surveys: Source | Sequence[Source],
     output: FilePath | None = None,
@@ -30,6 +33,7 @@ def calibrate(
 ) -> Calibration:
     """Fit each family's wear to repeated surveys, and test it on the last one or on `hold_out`.
 
+    A rise in condition above `works_jump` is taken for works.
     Plan with `tables={"deterioration": result.deterioration}`, or with the GeoPackage `output`.
     """
     sources = [surveys] if isinstance(surveys, str | PathLike | pd.DataFrame) else list(surveys)
@@ -37,8 +41,8 @@ def calibrate(
         raise InputError("No survey is given. Give a file for each year, or one with many years.")
     if not 0 <= works_jump < 1:
         raise InputError(
-            f"--works-jump is {works_jump:g}. Give it on the scale from 0 to 1, as 0.05 for 5 PCI "
-            "points."
+            f"{option('works_jump')} is {works_jump:g}. Give it on the scale from 0 to 1, as 0.05 "
+            "for 5 PCI points."
         )
     options = InputOptions(fields=fields, layer=layer, config=config, settings=settings)
     if output is not None:
@@ -55,7 +59,11 @@ def calibrate(
 def _layers(result: Calibration) -> list[Layer]:
     notes = pd.DataFrame({"note": [result.verdict, *result.notes]})
     tables = (
-        ("deterioration", result.deterioration, "The fitted curves, for --table deterioration="),
+        (
+            "deterioration",
+            result.deterioration,
+            "The fitted curves, as a planning table",
+        ),
         ("calibration", result.families, "Each family's yearly loss, and its pairs of surveys"),
         ("calibration_test", result.errors, f"Errors of prediction, in {result.scale.name}"),
         ("notes", notes, "The result of the test, and what was assumed"),

@@ -10,11 +10,14 @@ import pandas as pd
 
 from pavemr_gis import inputs
 from pavemr_gis.inputs import scales
-from pavemr_gis.inputs.options import InputOptions, Source
+from pavemr_gis.inputs.options import InputOptions
+from pavemr_gis.inputs.wording import described
+from pavemr_gis.model import silent
 from pavemr_gis.outputs import check_file
 from pavemr_gis.outputs.files import FilePath, check_output
 
-from .options import input_files
+from .planning import NetworkSource, read_inputs
+from .signatures import public
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,21 @@ class CheckResult:
     """What was recognised, assumed, skipped and left unmatched."""
 
     data: inputs.PlanningData
-    input_files: tuple[Path, ...] = ()
+
+    def __repr__(self) -> str:
+        return described(
+            self,
+            self.summary,
+            "source",
+            "sections_planned",
+            "sections_skipped",
+            "condition",
+            "problem_counts",
+        )
+
+    @property
+    def input_files(self) -> tuple[Path, ...]:
+        return self.data.input_files
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -72,10 +89,10 @@ class CheckResult:
         check_file.write_check(self.sections, self.problems, self.notes, name, path, overwrite)
 
 
-def check(source: Source, **options: Unpack[InputOptions]) -> CheckResult:
+@public
+def check(source: NetworkSource, **options: Unpack[InputOptions]) -> CheckResult:
     """Check a network and its planning tables. It takes `plan`'s input options, and no budget.
 
     Raises `InputError` for whatever would stop a plan from being read.
     """
-    data = inputs.load(source, options, need_budget=False)
-    return CheckResult(data, tuple(map(Path.absolute, input_files(source, options))))
+    return CheckResult(read_inputs(source, options, silent, need_budget=False))

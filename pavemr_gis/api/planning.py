@@ -1,27 +1,52 @@
 """The main job: from a road layer to an audited plan."""
 
-from typing import Unpack
+from dataclasses import replace
+from os import PathLike
+from typing import TypeAlias, Unpack
 
-from pavemr_gis import inputs
-from pavemr_gis.inputs.options import Source
+import pandas as pd
+
+from pavemr_gis import inputs, planfile
+from pavemr_gis.inputs import InputOptions, PlanningData, Source
 from pavemr_gis.model import Progress, silent
+from pavemr_gis.planfile import PlanResult, PlanSource, open_plan
 from pavemr_gis.solve import solve
 
-from .options import PlanOptions, input_files, split_options
-from .result import PlanResult
+from .options import PlanOptions, split_options
+from .signatures import public
+
+NetworkSource: TypeAlias = Source | PlanningData | PlanSource
+"""A file or frame of sections, the `data` of an earlier result, or a result that holds a plan."""
 
 
+@public
 def plan(
-    source: Source, *, progress: Progress = silent, **options: Unpack[PlanOptions]
+    source: NetworkSource, *, progress: Progress = silent, **options: Unpack[PlanOptions]
 ) -> PlanResult:
-    """Plan a road network, given as a file or a (Geo)DataFrame.
+    """Plan a road network, given as a file, a (Geo)DataFrame or an earlier result.
 
-    The options are the flags of `pavemr plan`, as `budget="8M"` or `fields={"pci": "PCI_2025"}`.
     Raises `InputError` for bad input, and `NoPlanError` where no plan keeps the rules. Ctrl-C
-    during the search returns the best plan so far.
+    during the search returns the best plan so far. For example:
+
+        plan("roads.shp", fields={"pci": "PCI_2025"}, budget="8M", years=3).write("plan.gpkg")
     """
     reading, search = split_options(options)
-    progress("Reading the network", None)
-    data = inputs.load(source, reading)
-    files = tuple(input_files(source, reading))
-    return PlanResult(data, solve(data.problem, search, progress=progress), files)
+    data = read_inputs(source, reading, progress)
+    return PlanResult(data, solve(data.problem, search, progress=progress))
+
+
+def read_inputs(
+    source: NetworkSource, options: InputOptions, progress: Progress, *, need_budget: bool = True
+) -> PlanningData:
+    """Read a source. Inputs that are read already are changed only as the options ask."""
+    if isinstance(source, str | PathLike | pd.DataFrame):
+        progress("Reading the network", None)
+        return inputs.load(source, options, need_budget=need_budget)
+    data = source if isinstance(source, PlanningData) else open_plan(source).data
+    if not any(value is not None for value in options.values()):
+        return data
+    changed = inputs.load(data.network, options, need_budget=need_budget)
+    return replace(changed, input_files=data.input_files + changed.input_files)
+
+
+read_plan = public(planfile.read_plan)

@@ -9,16 +9,19 @@ import pandas as pd
 from pavemr_gis.inputs import InputOptions, Source
 from pavemr_gis.inputs.data import PlanningData
 from pavemr_gis.inputs.loading import Loader
-from pavemr_gis.inputs.scales import GOOD, POOR, scale
+from pavemr_gis.inputs.options import input_files
+from pavemr_gis.inputs.scales import scale
 from pavemr_gis.inputs.schema import TABLES
 from pavemr_gis.inputs.settings import SETTINGS
 from pavemr_gis.inputs.template import names_in, planning_tables
 from pavemr_gis.inputs.treatments import COST_UNITS
+from pavemr_gis.inputs.wording import described
+from pavemr_gis.model import GOOD, POOR
 from pavemr_gis.outputs.files import FilePath, check_output
 from pavemr_gis.outputs.geopackage import Layer, write_geopackage
 from pavemr_gis.outputs.table_forms import DESCRIPTIONS, TableForms
 
-from .options import input_files
+from .signatures import public
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,11 @@ class PlanningFile:
     """As written, `sections` among them."""
     data: PlanningData
 
+    def __repr__(self) -> str:
+        return described(self, {"path": self.path, "tables": list(self.tables)})
 
+
+@public
 def init(
     source: Source, output: FilePath, *, overwrite: bool = False, **options: Unpack[InputOptions]
 ) -> PlanningFile:

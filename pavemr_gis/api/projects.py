@@ -8,12 +8,15 @@ from pavemr_gis.outputs.files import FilePath, check_output
 from pavemr_gis.outputs.plan_maps import opening_year
 from pavemr_gis.outputs.plan_project import plan_project
 from pavemr_gis.outputs.project import write_project
+from pavemr_gis.planfile import PlanSource, files_of, open_plan
+from pavemr_gis.planfile.selection import scenario_index, year_index
 
-from .plan_choices import opened, scenario_index, year_index
+from .signatures import public
 
 
+@public
 def project(
-    plan: FilePath,
+    plan: PlanSource,
     output: FilePath,
     *,
     year: int | None = None,
@@ -21,17 +24,20 @@ def project(
     overwrite: bool = False,
     progress: Progress = silent,
 ) -> Path:
-    """Write a `.qgs` with a plan file's maps, by default for the first year of announced work.
+    """Write a `.qgs` with a plan's maps for one `year` and `scenario`.
 
-    The project refers to the plan file by a relative path, so move the two together.
+    By default it shows the first year of announced work. It refers to the plan file by a relative
+    path, so move the two together. A plan that has no file yet is written beside the project.
     """
-    path = check_output(output, overwrite=overwrite, inputs=[plan], suffixes=[".qgs"])
-    file = _seen_from(path, Path(plan).expanduser())
-    result = opened(plan, progress)
+    path = check_output(output, overwrite=overwrite, inputs=files_of(plan), suffixes=[".qgs"])
+    result = open_plan(plan, progress)
+    file = _seen_from(path, result.path or path.with_suffix(".gpkg"))
     tree = result.plan.problem.tree
     year = opening_year(result.tables) if year is None else tree.years[year_index(tree, year)]
     progress("Writing the project", None)
     contents = plan_project(result.tables, file, year, scenario_index(tree, scenario) + 1)
+    if result.path is None:
+        result.write(path.with_suffix(".gpkg"), overwrite=overwrite)
     write_project(path, contents, overwrite=overwrite)
     return path
 

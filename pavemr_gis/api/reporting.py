@@ -1,27 +1,25 @@
 """The report for a council."""
 
-import sqlite3
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import pandas as pd
 
 from pavemr_gis import analysis
 from pavemr_gis.analysis import Answer
 from pavemr_gis.model import InputError, Progress, silent
 from pavemr_gis.outputs.files import FilePath, check_output, whole_file
-from pavemr_gis.outputs.fingerprint import edited_parts
 from pavemr_gis.outputs.report.facts import Facts
 from pavemr_gis.outputs.report.page import page
 from pavemr_gis.outputs.report.work_list import sheets
 from pavemr_gis.outputs.tables_file import write_tables
+from pavemr_gis.planfile import PlanSource, files_of, open_plan
+from pavemr_gis.planfile.reading import stored_columns, was_edited
+from pavemr_gis.planfile.result import PlanResult
+from pavemr_gis.remedies import option
 from pavemr_gis.solve import DEFAULT_GAP, SolveOptions
 
-from .options import input_files, split_options
-from .result import PlanResult
-from .stored_plan import read_only, read_plan
+from .options import split_options
+from .signatures import public
 
 ANALYSES = ("compare", "needs", "stress", "sensitivity")
 _EXPLAINED = ("certainty", "reason")
@@ -37,8 +35,9 @@ class ReportFiles:
     """Those that the page shows."""
 
 
+@public
 def report(
-    plan: PlanResult | FilePath,
+    plan: PlanSource,
     output: FilePath,
     *,
     title: str | None = None,
@@ -51,6 +50,7 @@ def report(
 ) -> ReportFiles:
     """Write a plan as one self-contained HTML page, and its work list as an Excel workbook.
 
+    `title` is its heading.
     `excel` is the workbook's path, True for `NAME-works.xlsx` beside `NAME.html`, or False for
     none. `include` names analyses to run on the plan's own inputs and show: `compare`, `needs`,
     `stress`, `sensitivity` or `all`. `gap` and `time_limit` govern their searches; without
@@ -58,15 +58,14 @@ def report(
     """
     wanted = _wanted(include)
     _, search = split_options({"gap": gap, "time_limit": time_limit})
-    inputs = plan.input_files if isinstance(plan, PlanResult) else tuple(input_files(plan))
+    inputs = files_of(plan)
     path = check_output(output, overwrite=overwrite, inputs=inputs, suffixes=[".html", ".htm"])
     workbook = None
     if excel is not False:
         named = path.with_name(f"{path.stem}-works.xlsx") if excel is True else excel
         workbook = check_output(named, overwrite=overwrite, inputs=inputs, suffixes=[".xlsx"])
 
-    progress("Reading the plan", None)
-    facts = Facts(plan.tables) if isinstance(plan, PlanResult) else _stored_facts(plan)
+    facts = _facts(open_plan(plan, progress))
     answers = _answers(facts, wanted, search, progress)
     progress("Writing the report", None)
     limited = time_limit is not None or search.target_gap > DEFAULT_GAP
@@ -87,26 +86,20 @@ def _wanted(include: str | Sequence[str]) -> tuple[str, ...]:
     names = set(given.lower().replace(",", " ").split())
     if unknown := sorted(names - {*ANALYSES, "all"}):
         raise InputError(
-            f"--include: there is no analysis '{unknown[0]}'. Choose from {', '.join(ANALYSES)} "
-            "or all. The report runs them itself, so it takes no file."
+            f"{option('include')}: there is no analysis '{unknown[0]}'. Choose from "
+            f"{', '.join(ANALYSES)} or all. The report runs them itself, so it takes no file."
         )
     return tuple(name for name in ANALYSES if names & {name, "all"})
 
 
-def _stored_facts(path: FilePath) -> Facts:
-    """Each section's reason is taken from the file, since working it out again needs the solver."""
-    result = read_plan(path)
+def _facts(result: PlanResult) -> Facts:
+    """A file's reasons are taken as they stand, since working them out again needs the solver."""
+    if result.path is None:
+        return Facts(result.tables)
     problem = result.plan.problem
-    with closing(sqlite3.connect(read_only(result.input_files[0]), uri=True)) as database:
-        sums = dict(database.execute("SELECT part, value FROM plan_fingerprint"))
-        # A user may have deleted either column in QGIS.
-        present = {column[1] for column in database.execute("PRAGMA table_info(sections)")}
-        columns = ", ".join(name for name in ("section_id", *_EXPLAINED) if name in present)
-        stored = pd.read_sql(f"SELECT {columns} FROM sections", database, index_col="section_id")
-    stored = stored[~stored.index.duplicated()]
-    reasons = stored.reindex(index=problem.section_ids, columns=_EXPLAINED)
+    reasons = stored_columns(result.path, _EXPLAINED).reindex(problem.section_ids)
     tables = replace(result.tables, explain=lambda _: reasons.reset_index(drop=True))
-    return Facts(tables, edited=bool(edited_parts(problem, sums)))
+    return Facts(tables, edited=was_edited(result.path, problem))
 
 
 def _answers(
@@ -127,7 +120,7 @@ def _answers(
 
 def _answer(facts: Facts, name: str, search: SolveOptions, progress: Progress) -> Answer:
     problem = facts.problem
-    poor = float(facts.tables.data.settings["poor_below"])
+    poor = facts.tables.data.settings.poor_below
     if name == "compare":
         return analysis.compare(problem, search, poor_below=poor, progress=progress)
     if name == "needs":

@@ -1,7 +1,8 @@
 """The `pavemr` command."""
 
 import gc
-import pkgutil
+import json
+import os
 import signal
 import sys
 import traceback
@@ -12,24 +13,45 @@ from itertools import pairwise
 import click
 
 from pavemr_gis import __version__
+from pavemr_gis.remedies import front_end
 
-from . import commands
 from .terminal import Terminal
 
 FAILED, BAD_INPUT, NO_PLAN, CANCELLED = 1, 2, 3, 130
 
 
+# Each command is the module of its name in `commands`. They are listed in the order of work.
+STAGES = {
+    "Prepare": ("check", "calibrate", "init", "settings"),
+    "Plan": ("plan", "amend", "consolidate", "diff"),
+    "Analyse": ("compare", "needs", "sensitivity", "stress"),
+    "Share": ("report", "project", "packages", "crew"),
+    "Follow up": ("replan", "update"),
+    "Install": ("package-plugin",),
+}
+# A dialog that runs the command puts its `remedies.Labels` in this variable, as JSON.
+LABELS = "PAVEMR_LABELS"
+
+
 class _Commands(click.Group):
-    """Finds each command as a module of `commands`, and imports only the one that is run."""
+    """Imports only the command that is run."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        names = (module.name for module in pkgutil.iter_modules(commands.__path__))
-        return sorted(name.replace("_", "-") for name in names if not name.startswith("_"))
+        return [name for names in STAGES.values() for name in names]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        return import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}").command
+        return _command(cmd_name) if cmd_name in self.list_commands(ctx) else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for stage, names in STAGES.items():
+            with formatter.section(stage):
+                formatter.write_dl(
+                    [(f"{n:14}", _command(n).get_short_help_str(200)) for n in names]
+                )
+
+
+def _command(name: str) -> click.Command:
+    return import_module(f"{__name__}.commands.{name.replace('-', '_')}").command
 
 
 @click.group(
@@ -47,7 +69,8 @@ def run(arguments: Sequence[str]) -> int:
     json_lines = "--progress=json" in arguments or ("--progress", "json") in pairwise(arguments)
     terminal = Terminal("json" if json_lines else "none")
     try:
-        return pavemr.main(list(arguments), "pavemr", standalone_mode=False) or 0
+        with front_end(json.loads(os.environ.get(LABELS) or "{}")):
+            return pavemr.main(list(arguments), "pavemr", standalone_mode=False) or 0
     except click.ClickException as error:
         if json_lines:
             terminal.error(error.format_message())

@@ -6,49 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from pavemr_gis import inputs
 from pavemr_gis.analysis.answer import percent
 from pavemr_gis.api.analyses import AnalysisResult, shown
-from pavemr_gis.api.options import input_files, split_options
-from pavemr_gis.api.result import PlanResult
-from pavemr_gis.inputs.data import PlanningData
-from pavemr_gis.inputs.options import InputOptions
 from pavemr_gis.model import short_money
-from pavemr_gis.outputs.files import check_output
-from pavemr_gis.outputs.tables_file import SUFFIXES
 
-from .overview import show_inputs
 from .terminal import Terminal
 
 Columns = Mapping[str, tuple[str, str]]
 """For each column to show, its heading and its kind: money, percent, condition, number or text."""
-
-
-def run(
-    terminal: Terminal,
-    job: Callable[..., AnalysisResult],
-    source: str,
-    output: Path | None,
-    overwrite: bool,
-    options: Mapping[str, Any],
-    *,
-    read: Callable[[str, InputOptions], PlanningData | PlanResult] = inputs.load,
-) -> AnalysisResult:
-    """Check the output, say what was read, do the job and write its tables."""
-    if output is not None:
-        files = input_files(source, options)
-        check_output(output, overwrite=overwrite, inputs=files, suffixes=SUFFIXES)
-    reading = {key: options[key] for key in InputOptions.__annotations__ if key in options}
-    terminal.progress("Reading the network")
-    found = read(source, split_options(reading)[0])
-    if isinstance(found, PlanningData):
-        show_inputs(terminal, found)
-    others = {key: value for key, value in options.items() if key not in reading}
-    result = job(found, progress=terminal.progress, **others)
-    if output is not None:
-        terminal.progress("Writing the tables")
-        result.write(output, overwrite=overwrite)
-    return result
 
 
 def show_table(
@@ -75,13 +40,18 @@ def show_table(
 
 
 def finish(
-    terminal: Terminal, result: AnalysisResult, output: Path | None, values: Any = None
+    terminal: Terminal,
+    result: AnalysisResult,
+    output: Path | None,
+    overwrite: bool,
+    values: Any = None,
 ) -> None:
-    """The findings for people, or for `--json` the summary with the findings and every table."""
+    """Write the tables, and show the findings. `--json` gets the summary and every table too."""
     terminal.say()
     for finding in result.findings:
         terminal.say(finding)
     if output is not None:
+        result.write(output, overwrite=overwrite)
         first, *others = result.tables
         partial = output.suffix.lower() == ".csv" and others
         terminal.say(f"Wrote {output}" + (f" (the {first} table alone)" if partial else ""))

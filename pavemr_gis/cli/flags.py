@@ -1,15 +1,33 @@
-"""The flags that commands share. Each arrives under its key in `api.options.PlanOptions`."""
+"""What the commands share: `--json`, `--progress`, the output, and the flags of `keywords.py`."""
 
 import functools
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
+from pavemr_gis import keywords
+from pavemr_gis.remedies import flag_of
+
 from .terminal import Terminal
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class _Command(click.Command):
+    """Lists its flags under the headings of `keywords.GROUPS`."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        headings = {name: heading for heading, group in keywords.GROUPS.items() for name in group}
+        listed: dict[str, list[tuple[str, str]]] = {}
+        for param in self.get_params(ctx):
+            if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
+                listed.setdefault(headings.get(str(param.name), "Options"), []).append(record)
+        for heading in filter(listed.__contains__, ["Options", *keywords.GROUPS]):
+            with formatter.section(heading):
+                formatter.write_dl(listed[heading])
 
 
 def job(function: Callable[..., None]) -> click.Command:
@@ -21,7 +39,8 @@ def job(function: Callable[..., None]) -> click.Command:
         with terminal.running():
             function(terminal, **arguments)
 
-    command = click.command(function.__module__.rpartition(".")[2].replace("_", "-"))(run)
+    name = function.__module__.rpartition(".")[2].replace("_", "-")
+    command = click.command(name, cls=_Command)(run)
     command.params += [
         click.Option(["--json", "as_json"], is_flag=True, help="Print the result as JSON."),
         click.Option(
@@ -35,114 +54,76 @@ def job(function: Callable[..., None]) -> click.Command:
 
 
 def output_flags(metavar: str, description: str, *, required: bool = True) -> Decorator:
-    """`output`, a `Path`, and `overwrite`."""
-    return _together(
-        click.option(
-            "-o",
-            "--output",
-            type=click.Path(path_type=Path),
-            metavar=metavar,
-            required=required,
-            help=description,
-        ),
-        click.option("--overwrite", is_flag=True, help="Replace the output if it exists."),
-    )
+    """Add `output`, a `Path`, and `overwrite`.
 
+    A GeoPackage or table is checked before the job starts, against the endings in `metavar`.
+    """
 
-def _together(*decorators: Decorator) -> Decorator:
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
+        @functools.wraps(function)
+        def checked(terminal: Terminal, **given: Any) -> None:
+            if given["output"] is not None and ".gpkg" in metavar:
+                from pavemr_gis.inputs.options import input_files
+                from pavemr_gis.outputs.files import check_output
+
+                params = click.get_current_context().command.params
+                named = [given[str(p.name)] for p in params if isinstance(p, click.Argument)]
+                endings, files = re.findall(r"\.\w+", metavar), input_files(named, given)
+                check_output(
+                    given["output"], overwrite=given["overwrite"], inputs=files, suffixes=endings
+                )
+            function(terminal, **given)
+
+        path = click.Path(path_type=Path)
+        return _together(
+            click.option(
+                "-o", "--output", type=path, metavar=metavar, required=required, help=description
+            ),
+            click.option("--overwrite", is_flag=True, help="Replace the output if it exists."),
+        )(checked)
 
     return decorate
 
 
-def _flag(name: str, metavar: str, description: str, **more: Any) -> Decorator:
-    return click.option(name, metavar=metavar, help=description, **more)
+def shared_flags(*names: str) -> Decorator:
+    """The flags of these `keywords.KEYWORDS`. Each arrives under its keyword."""
+    return _together(*map(_flag, names))
 
 
-def _listed(name: str, metavar: str, description: str) -> Decorator:
-    """A flag that may be repeated."""
-    return _flag(name, metavar, description, multiple=True, callback=lambda c, p, v: [*v] or None)
+def _together(*decorators: Decorator) -> Decorator:
+    return lambda function: functools.reduce(lambda f, add: add(f), reversed(decorators), function)
 
 
-def _pairs(name: str, key: str, metavar: str, description: str) -> Decorator:
-    """A repeated NAME=VALUE flag, gathered into a dictionary."""
-
-    def gather(
-        ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
-    ) -> dict[str, str] | None:
-        pairs: dict[str, str] = {}
-        for text in given:
-            left, equals, right = (part.strip() for part in text.partition("="))
-            if not (left and equals and right):
-                raise click.BadParameter(f"'{text}' is not of the form {metavar}.")
-            if pairs.setdefault(left, right) != right:
-                raise click.BadParameter(
-                    f"'{left}' is given twice, as '{pairs[left]}' and '{right}'. Keep one."
-                )
-        return pairs or None
-
-    return click.option(
-        name, key, metavar=metavar, help=description, multiple=True, callback=gather
-    )
+def _flag(name: str) -> Decorator:
+    form, meaning, kind = keywords.KEYWORDS[name]
+    more: dict[str, Any] = {"type": click.Choice(kind) if isinstance(kind, tuple) else kind}
+    if kind in (dict, list):
+        gather = _pairs if kind is dict else lambda ctx, param, given: [*given] or None
+        more, meaning = {"multiple": True, "callback": gather}, f"{meaning} May be repeated."
+    return click.option(flag_of(name), name, metavar=form or None, help=meaning, **more)
 
 
-# Every key of `InputOptions`.
-input_flags = _together(
-    _flag("--layer", "NAME", "The layer or sheet that holds the sections."),
-    _pairs(
-        "--field",
-        "fields",
-        "ROLE=COLUMN[:UNIT]",
-        "The column for a role, as iri=IRI:in/mi. Roles: id, name, pci, paser, psi, iri, "
-        "cracking, rutting, friction, rating, grade, length, width, area, lanes, aadt, trucks, "
-        "family, class, district, surveyed, route, from, to. Repeat for each.",
-    ),
-    _flag("--crs", "CRS", "The coordinate system of a layer that has none, as EPSG:26915."),
-    _listed("--join", "TABLE", "A table of ratings or traffic to join. May be repeated."),
-    _listed("--on", "LEFT=RIGHT", "The columns to join on: the sections', then the table's."),
-    click.option(
-        "--duplicates",
-        type=click.Choice(["worst", "mean", "first"]),
-        help="Which rating to use where a joined table repeats an id.",
-    ),
-    _pairs("--table", "tables", "NAME=FILE", "A planning table kept in another file."),
-    _flag("--config", "FILE.toml", "Options and settings from a file. Flags override it."),
-    _flag("--budget", "AMOUNTS", "The budget for every year, as 8M, or for each, as 8M,9M,10M."),
-    _flag("--years", "N", "How many years to plan.", type=int),
-    _flag("--start-year", "YEAR", "The plan's first year.", type=int),
-    _flag(
-        "--cut",
-        "SHARE",
-        "The share of a year's budget that may be cut, as 0.3. Several sizes: 0.2/0.4.",
-    ),
-    _flag(
-        "--cut-probability",
-        "CHANCES",
-        "The chance of the cut in each year, as 0.1,0.2,0.3. Later years are certain. "
-        "With several sizes: 0.2/0.1,0.3/0.1.",
-    ),
-    _flag("--change-cost", "AMOUNT", "The cost of each change to the announced plan."),
-    _pairs("--set", "settings", "KEY=VALUE", "A setting, as discount_rate=0.04. May be repeated."),
+def _pairs(ctx: click.Context, param: click.Parameter, given: Any) -> dict[str, str] | None:
+    """Gather a repeated NAME=VALUE flag into a dictionary."""
+    pairs: dict[str, str] = {}
+    for text in given:
+        left, equals, right = (part.strip() for part in text.partition("="))
+        if not (left and equals and right):
+            raise click.BadParameter(f"'{text}' is not of the form {param.metavar}.")
+        if pairs.setdefault(left, right) != right:
+            raise click.BadParameter(
+                f"'{left}' is given twice, as '{pairs[left]}' and '{right}'. Keep one."
+            )
+    return pairs or None
+
+
+INPUTS = (*keywords.DATA, *keywords.MONEY, *keywords.RULES)
+input_flags = shared_flags(*INPUTS)
+solve_flags = shared_flags(*keywords.SEARCH)
+package_flags = shared_flags(*keywords.PACKAGES)
+tables_output = output_flags(
+    "FILE.gpkg|.xlsx|.csv", "Write the tables too; a CSV holds the first.", required=False
 )
-
-# Every field of `SolveOptions`.
-solve_flags = _together(
-    _flag(
-        "--gap",
-        "SHARE",
-        "Search until the plan is proved this near the best; 0 proves the optimum. Without it, "
-        "the search aims at 0.0001 and stops when more effort no longer pays.",
-        type=float,
-    ),
-    _flag("--time-limit", "SECONDS", "Stop the search then, with the best so far.", type=float),
-    click.option(
-        "--method",
-        type=click.Choice(["auto", "milp", "decomposition"]),
-        help="milp is the paper's formulation, for very small networks. Default: auto.",
-    ),
-    _flag("--solver", "NAME", "For milp: any solver that PuLP finds. Default: HiGHS."),
-    _flag("--threads", "N", "How many cores to use. Default: all.", type=int),
+scenario_flag = click.option(
+    "--scenario", type=int, metavar="N", help="The budget scenario. Default: 1, as announced."
 )

@@ -1,11 +1,18 @@
 """The inputs and the plan in a few lines, for the terminal."""
 
-import math
+from collections.abc import Sequence
+from typing import Any
 
-from pavemr_gis.api.result import PlanResult
+import pandas as pd
+
+from pavemr_gis.api.options import split_options
+from pavemr_gis.api.planning import read_inputs
 from pavemr_gis.inputs.data import PlanningData
 from pavemr_gis.model import Plan, short_money
+from pavemr_gis.model.money import rounded_up
+from pavemr_gis.planfile.result import PlanResult
 
+from .flags import INPUTS
 from .terminal import Terminal
 
 MOST_KINDS = 8
@@ -15,18 +22,31 @@ EARLY_STOPS = {
 }
 
 
-def show_inputs(terminal: Terminal, data: PlanningData) -> None:
+def read_and_show(
+    terminal: Terminal, source: str, options: dict[str, Any], *, need_budget: bool = True
+) -> PlanningData:
+    """Read the inputs and say what was found. Their keywords are taken out of `options`."""
+    split_options(options)  # Refuses a bad flag of the search before any file is read.
+    reading: Any = {key: options.pop(key) for key in INPUTS}
+    data = read_inputs(source, reading, terminal.progress, need_budget=need_budget)
+    show_findings(terminal, data.network.notes, data.network.problems)
+    return data
+
+
+def show_findings(
+    terminal: Terminal, notes: Sequence[str], problems: pd.DataFrame, most: int = MOST_KINDS
+) -> None:
     """What was assumed, and one example of each kind of data problem."""
-    for note in data.network.notes:
+    for note in notes:
         terminal.note(note)
-    kinds = list(data.network.problems.groupby("kind", sort=False, dropna=False))
-    for _, rows in kinds[:MOST_KINDS]:
+    kinds = list(problems.groupby("kind", sort=False, dropna=False))
+    for _, rows in kinds[:most]:
         first = rows.iloc[0]
         where = f"Section {first['section_id']}: " if isinstance(first["section_id"], str) else ""
         more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
         terminal.warn(f"{where}{first['problem']} {first['action']}{more}")
-    if len(kinds) > MOST_KINDS:
-        terminal.warn(f"The problems table lists {len(kinds) - MOST_KINDS} more kinds of problem.")
+    if len(kinds) > most:
+        terminal.warn(f"The problems table lists {len(kinds) - most} more kinds of problem.")
 
 
 def show_plan(terminal: Terminal, result: PlanResult) -> None:
@@ -71,12 +91,6 @@ def _gap(plan: Plan) -> str:
         return "Gap: none proved"
     if plan.status == "optimal":
         return "Gap: 0 (proved optimal)"
-    percent = f"{_rounded_up(100 * plan.gap):f}".rstrip("0").rstrip(".")
-    money = short_money(_rounded_up(plan.gap_money))
+    percent = f"{rounded_up(max(1e-6, 100 * plan.gap)):.7f}".rstrip("0").rstrip(".")
+    money = short_money(rounded_up(plan.gap_money))
     return f"Gap: {percent}% (proved: no plan is better by more than {money})"
-
-
-def _rounded_up(value: float) -> float:
-    """To two digits, so that the figure shown is still proved."""
-    unit = 10.0 ** max(-6, math.floor(math.log10(value)) - 1)
-    return math.ceil(value / unit) * unit

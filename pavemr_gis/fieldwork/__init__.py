@@ -1,1 +1,1 @@
-"""From a plan to stretches of work: packages, consolidation, re-planning and differences."""
+"""A plan as work packages for crews, and the format of the log that they fill in."""

@@ -9,12 +9,15 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
-from pavemr_gis.model import Floats, Ints
+from pavemr_gis.inputs.amounts import read_size
+from pavemr_gis.inputs.wording import about
+from pavemr_gis.model import Floats, InputError, Ints
+from pavemr_gis.remedies import option
 
 Shapes = NDArray[Any]
 
 NO_SHAPE = np.array(None)
-DEFAULT_TOLERANCE = 5.0  # Metres.
+DEFAULT_TOLERANCE, LARGEST_TOLERANCE = 5.0, 200.0  # Metres.
 MID_BLOCK, DEAD_END, UNNAMED = "mid-block", "end of street", "unnamed road"
 
 
@@ -140,3 +143,15 @@ def _ends(shapes: Shapes) -> Shapes:
     ends[0, drawn] = shapely.points(points[last - counts[drawn] + 1])
     ends[1, drawn] = shapely.points(points[last])
     return ends
+
+
+def streets_of(sections: pd.DataFrame, tolerance: str | float | None) -> Streets:
+    """The streets of these sections, with the tolerance as the user typed it."""
+    with about(option("tolerance")):
+        metres = DEFAULT_TOLERANCE if tolerance is None else read_size(tolerance, "length")
+        if not 0 <= metres <= LARGEST_TOLERANCE:
+            raise InputError(
+                f"{metres:g} m is out of range. Give the widest gap between lines that should "
+                f"meet, from 0 to {LARGEST_TOLERANCE:g} m."
+            )
+    return Streets(sections, metres)

@@ -6,6 +6,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from pavemr_gis.model import InputError
+from pavemr_gis.units import METRES, SQUARE_METRES
+
+from .cells import plain_numbers, tidy
 
 _POWERS = {"": 0, "k": 3, "thousand": 3, "m": 6, "mn": 6, "million": 6}
 _POWERS |= {"b": 9, "bn": 9, "billion": 9, "t": 12, "trillion": 12}
@@ -15,14 +18,7 @@ _CURRENCY = re.compile(
     re.IGNORECASE,
 )
 _AMOUNT = re.compile(r"([-+]?)\s*([\d.][\d.,'’_\s]*?(?:e[-+]?\d+)?)\s*([a-z]*)")
-_PLAIN = re.compile(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _ONE_DOT_GROUP = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-# Digits in thousands, with the mark between the groups.
-_GROUPED = (
-    (re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?|[1-9]\d?(,\d\d)+,\d{3}(\.\d*)?"), r","),
-    (re.compile(r"[1-9]\d{0,2}((\.\d{3}){2,}(,\d+)?|\.\d{3},\d+)"), r"\."),
-    (re.compile(r"[1-9]\d{0,2}([\s'’_]\d{3})+([.,]\d+)?"), r"[\s'’_]"),
-)
 _HOW = "Write it as 2500000, 2.5M or $2,500,000."
 
 
@@ -35,13 +31,9 @@ def read_number(value: object) -> float:
     if not match or match[3] not in _POWERS:
         raise InputError(f"'{text}' is not a number.")
     sign, digits, suffix = match.groups()
-    for pattern, mark in _GROUPED:
-        if pattern.fullmatch(digits):
-            digits = re.sub(mark, "", digits).replace(",", ".")
-            break
-    if re.fullmatch(r"\d+,\d+", digits):
-        digits = digits.replace(",", ".")
-    if not _PLAIN.fullmatch(digits) or not math.isfinite(float(digits) * 1e12):
+    # Where both decimal marks fit, as in 2,500, the point is taken.
+    digits = next(iter(plain_numbers(tidy(digits).replace("_", " ")).values()), "nan")
+    if not math.isfinite(float(digits) * 1e12):
         raise InputError(f"'{text}' is not a number.")
     return float(Decimal(sign + digits).scaleb(_POWERS[suffix])) + 0.0
 
@@ -87,7 +79,7 @@ def _split_budgets(text: str, years: int | None) -> list[str]:
     if len(pieces) == 1:
         return pieces
     bare = _CURRENCY.sub("", text).strip().lstrip("-")
-    if any(pattern.fullmatch(bare) for pattern, _ in _GROUPED):
+    if "." in (forms := plain_numbers(bare)) or (forms and not bare.replace(",", "").isdigit()):
         if padded or bare != text or years not in (None, len(pieces)):
             return [text]
         raise InputError(
@@ -147,3 +139,15 @@ def read_switch(value: object) -> bool:
     if text in ("false", "no", "off", "n", "0"):
         return False
     raise InputError(f"'{value}' is neither true nor false.")
+
+
+def read_size(value: object, kind: str) -> float:
+    """Read money for a `cost`. A `length` or `area` is metric unless a unit follows, as `0.5mi`."""
+    if kind == "cost":
+        return read_money(value)
+    units = METRES if kind == "length" else SQUARE_METRES
+    typed = re.fullmatch(r"(.*?\d)\s*([a-z]+2?)", str(value).strip().lower().replace("²", "2"))
+    number, unit = typed.groups() if typed else (value, next(iter(units)))
+    if unit not in units:
+        raise InputError(f"'{value}' is not a {kind}. The units are {', '.join(units)}.")
+    return read_number(number) * units[str(unit)]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import Floats, InputError, ScenarioTree, check_size
+from pavemr_gis.remedies import option
 
 from .amounts import read_budgets, read_share, read_whole
 from .config import Request
@@ -197,21 +198,22 @@ def _cuts_and_chances(
         own_cuts, own_chances = _cuts_of(tree)
         if not own_cuts:
             raise InputError(
-                "--cut and --cut-probability go together. Give both, as "
-                "--cut 0.3 --cut-probability 0.1,0.2,0.3."
+                f"{option('cut')} and {option('cut_probability')} go together. Give both, as "
+                f"{option('cut', 0.3)} {option('cut_probability', '0.1,0.2,0.3')}."
             )
         cuts, chances = cuts or own_cuts, chances or own_chances
     if len(chances) > tree.n_years:
         raise InputError(
-            f"--cut-probability has {len(chances)} years, but the plan has {tree.n_years}. "
-            "Give at most one probability for each year, or plan more years with --years."
+            f"{option('cut_probability')} has {len(chances)} years, but the plan has "
+            f"{tree.n_years}. Give at most one probability for each year, or plan more years with "
+            f"{option('years')}."
         )
     for t, year in enumerate(chances, start=1):
         if len(year) != len(cuts) and year != [0.0]:
             raise InputError(
-                f"--cut has {len(cuts)} size(s) of cut, but year {t} has probabilities for "
-                f"{len(year)}. Put a slash between sizes and a comma between years, as "
-                "--cut 0.2/0.4 --cut-probability 0.2/0.1,0.3/0.1."
+                f"{option('cut')} has {len(cuts)} size(s) of cut, but year {t} has probabilities "
+                f"for {len(year)}. Put a slash between sizes and a comma between years, as "
+                f"{option('cut', '0.2/0.4')} {option('cut_probability', '0.2/0.1,0.3/0.1')}."
             )
     return cuts, [year if any(year) else [0.0] * len(cuts) for year in chances]
 

@@ -8,6 +8,7 @@ from typing import Any, cast
 import pandas as pd
 
 from pavemr_gis.model import InputError
+from pavemr_gis.remedies import option
 
 from .options import InputOptions, Source
 from .schema import TABLES
@@ -31,31 +32,29 @@ class Request:
     from_config: dict[str, str]
     """The config file's name, for each option that came from it."""
 
-    def place(self, option: str) -> str:
+    def place(self, keyword: str) -> str:
         """Where an option was given, for messages."""
-        if option in self.from_config:
-            return f"{self.from_config[option]}, {option}"
-        return f"--{option.replace('_', '-')}"
+        if keyword in self.from_config:
+            return f"{self.from_config[keyword]}, {keyword}"
+        return option(keyword)
 
 
 def gather(options: InputOptions) -> Request:
     flags: dict[str, Any] = {key: value for key, value in options.items() if _is_given(value)}
     path = Path(flags.pop("config")) if "config" in flags else None
-    for key in flags.keys() - set(_OPTIONS):
-        raise InputError(f"There is no input option '{key}'. {suggestion(key, _OPTIONS)}")
     config, name = (_read_config(path), path.name) if path else ({}, "")
     settings: dict[str, tuple[object, str]] = {}
     tables: dict[str, tuple[Source, str]] = {}
     for layer, origin in ((config, name), (flags, "")):
         for key, value in layer.get("settings", {}).items():
             if _is_given(value):
-                settings[setting_key(key)] = value, origin or "--set"
+                settings[setting_key(key)] = value, origin or option("settings")
         if "change_cost" in layer:
-            settings["change_cost"] = layer["change_cost"], origin or "--change-cost"
+            settings["change_cost"] = layer["change_cost"], origin or option("change_cost")
         for key, source in layer.get("tables", {}).items():
             if (table := setting_key(key)) not in TABLES:
                 wrong = f"there is no planning table '{key}'. {suggestion(key, TABLES)}"
-                raise InputError(f"{origin or '--table'}: {wrong}")
+                raise InputError(f"{origin or option('tables')}: {wrong}")
             tables[table] = source, origin or "the options"
     merged = config | flags
     merged["fields"] = {**config.get("fields", {}), **flags.get("fields", {})}
@@ -102,7 +101,9 @@ def _parse(path: Path) -> dict[str, Any]:
         wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
         return tomllib.loads("\n".join(data.decode("utf-16" if wide else "utf-8-sig").splitlines()))
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check --config.") from None
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check {option('config')}."
+        ) from None
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
         raise InputError(f"line {line} is not UTF-8 text. Save the file as UTF-8.") from None

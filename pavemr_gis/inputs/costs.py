@@ -38,19 +38,18 @@ def derive(
     daily_km = (roads["aadt"] * roads["length_m"] / 1000)[:, None]
 
     def per_vehicle(cost: str) -> Floats:
-        return (settings[f"car_{cost}"] * (1 - trucks) + settings[f"truck_{cost}"] * trucks)[
-            :, None
-        ]
+        car, truck = (getattr(settings, f"{vehicle}_{cost}") for vehicle in ("car", "truck"))
+        return (car * (1 - trucks) + truck * trucks)[:, None]
 
     running = DAYS * daily_km * per_vehicle("cost_per_km")
     return {
         "cost": _agency_cost(treatments, unit_costs, catalogue, roads),
         "delay_cost": daily_km * per_vehicle("delay_per_hour") * treatments.numbers("delay_hours"),
-        "voc_worst": running * (1 + settings["vehicle_cost_rise_worst"]),
-        "voc_critical": running * (1 + settings["vehicle_cost_rise_critical"]),
+        "voc_worst": running * (1 + settings.vehicle_cost_rise_worst),
+        "voc_critical": running * (1 + settings.vehicle_cost_rise_critical),
         "voc_best": running,
-        "asset_value": roads["area_m2"][:, None] * settings["asset_value_per_m2"],
-        "crash_cost": DAYS * daily_km * settings["crash_cost_per_km"],
+        "asset_value": roads["area_m2"][:, None] * settings.asset_value_per_m2,
+        "crash_cost": DAYS * daily_km * settings.crash_cost_per_km,
     }
 
 
@@ -61,7 +60,7 @@ def _agency_cost(
     sizes = {"area": roads["area_m2"], "length": length, "lane length": length * roads["lanes"]}
     units = [COST_UNITS[unit] for unit in treatments.frame["cost_unit"]]
     quantity = np.column_stack([sizes[measure] / size for measure, size in units])
-    heavy = roads["aadt"][:, None] >= roads.settings["heavy_traffic_aadt"]
+    heavy = roads["aadt"][:, None] >= roads.settings.heavy_traffic_aadt
     factor = np.where(heavy, treatments.numbers("heavy_traffic_factor"), 1.0)
     price = treatments.numbers("unit_cost") * factor
     for row, cells, members in roads.scopes(unit_costs):
@@ -80,9 +79,9 @@ def make_costs(
     years: range,
 ) -> Costs:
     settings = roads.settings
-    elapsed = np.array(years) - settings["price_year"]
-    prices = (1 + settings["inflation"]) ** elapsed
-    traffic = prices * (1 + settings["traffic_growth"]) ** elapsed
+    elapsed = np.array(years) - (settings.price_year or years[0])
+    prices = (1 + settings.inflation) ** elapsed
+    traffic = prices * (1 + settings.traffic_growth) ** elapsed
     treatment = section_costs.positions("treatment", catalogue.codes, "treatment")
     by_treatment = _Rows(section_costs, roads, years, treatment)
     by_section = _Rows(section_values, roads, years, np.zeros(len(section_values), dtype=int))

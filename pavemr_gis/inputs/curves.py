@@ -1,4 +1,4 @@
-"""Deterioration curves (8-11): those of the `deterioration` table, and the ones it leaves out."""
+"""Deterioration curves (eq. 8-11): the `deterioration` table's, and those that it leaves out."""
 
 from collections.abc import Mapping
 
@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import BANDS, INDICATORS, UNTREATED, Floats, Ints
+from pavemr_gis.remedies import command
 
 from .defaults import CURVE_YEARS, YEARLY_LOSS
+from .findings import Findings
 from .roads import Roads
 from .table import BLANK, UNKNOWN, Table, unknown
-from .wording import Findings, some
+from .wording import some
 
 # Family, indicator, treatment and band (from 0), each an index or BLANK, to the yearly losses.
 Curves = dict[tuple[int, int, int, int], Floats]
@@ -30,10 +32,12 @@ def straight_curves(yearly_loss: Mapping[str, float], family: str | None = None)
     )
 
 
-def make_steps(
+def make_rates(
     table: Table, treatments: Table, roads: Roads, ages: int, findings: Findings
 ) -> tuple[Ints, Floats, pd.DataFrame]:
-    """`Problem.family` and `Problem.steps`, and the table with any default curves added."""
+    """`Problem.family` and `Problem.deterioration_rates`, and the table with any default curves
+    added.
+    """
     groups = roads.groups("family")
     curves = _read_curves(table, treatments, list(groups), findings)
     members = {f: rows for f, rows in enumerate(groups.values()) if len(rows)}
@@ -55,15 +59,17 @@ def make_steps(
         stored = pd.concat([stored, added], ignore_index=True) if len(table) else added
         curves |= _read_curves(Table("deterioration", added), treatments, [], findings)
         findings.notes.append(_default_note(names, len(table) > 0, list(groups), own, lacking))
-    steps = np.stack([_family_steps(curves, f, treatments, ages) for f in families])
-    return family, steps, stored
+    rates = np.stack([_family_rates(curves, f, treatments, ages) for f in families])
+    return family, rates, stored
 
 
 def _default_note(
     indicators: list[str], some_given: bool, names: list[str], own: list[int], lacking: list
 ) -> str:
     if not some_given:
-        return "Wear follows the built-in curves. `pavemr calibrate` fits them to your surveys."
+        return (
+            f"Wear follows the built-in curves. {command('calibrate')} fits them to your surveys."
+        )
     without = [name for f, name in enumerate(names) if (f if f in own else BLANK) in dict(lacking)]
     who = f"Families {some(without)}" if without else "Sections with no family"
     return f"{who} have no untreated curve for {some(indicators)}: the built-in one is used."
@@ -134,23 +140,23 @@ def _continued(yearly: Floats, ages: int) -> Floats:
     return np.append(yearly, np.full(ages - len(yearly), max(yearly[-1], yearly.mean())))
 
 
-def _family_steps(curves: Curves, family: int, treatments: Table, ages: int) -> Floats:
-    steps = np.empty((len(treatments) + 1, BANDS, len(INDICATORS), ages))
+def _family_rates(curves: Curves, family: int, treatments: Table, ages: int) -> Floats:
+    rates = np.empty((len(treatments) + 1, BANDS, len(INDICATORS), ages))
     early, lasting = treatments.numbers("early_wear"), treatments.numbers("protection_years")
     renews = treatments.numbers("resets_curve")
     crack_free = treatments.numbers("crack_free_years", blank=0).astype(int)
     for i in range(len(INDICATORS)):
         untreated = _find(curves, family, i, BLANK, BLANK)
         assert untreated is not None
-        steps[UNTREATED, :, i] = _continued(untreated, ages)
+        rates[UNTREATED, :, i] = _continued(untreated, ages)
         for k in range(len(treatments)):
-            steps[k, :, i] = _after_work(untreated, early[k], lasting[k], bool(renews[k]), ages)
+            rates[k, :, i] = _after_work(untreated, early[k], lasting[k], bool(renews[k]), ages)
             if INDICATORS[i] == "thermal":
-                steps[k, :, i, : crack_free[k]] = 0.0
+                rates[k, :, i, : crack_free[k]] = 0.0
             for band in range(BANDS):
                 if (given := _find(curves, family, i, k, band)) is not None:
-                    steps[k, band, i] = _continued(given, ages)
-    return steps
+                    rates[k, band, i] = _continued(given, ages)
+    return rates
 
 
 def _after_work(untreated: Floats, early: float, lasting: float, renews: bool, ages: int) -> Floats:

@@ -1,12 +1,14 @@
 """The two stages of reading: the network as found, and the problem made from it."""
 
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from pavemr_gis.model import Problem
 
-PROBLEM_COLUMNS = ("section_id", "kind", "problem", "action")
+from .settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +50,11 @@ class PlanningData:
     `network.tables` holds the tables to store, `budgets` and `settings` always among them.
     """
 
-    @property
-    def settings(self) -> dict[str, str]:
-        """Every setting in force, such as `currency`, `units` and `condition_scale`."""
-        table = self.network.tables["settings"]
-        return dict(zip(table["key"], table["value"], strict=True))
+    settings: Settings
+    input_files: tuple[Path, ...] = ()
+    """The files that it was read from, none of which may become an output."""
+
+
+def geometry_of(rows: pd.DataFrame) -> Any:
+    """The GeoSeries of a frame that has a column of geometry, and otherwise None."""
+    return rows.geometry if getattr(rows, "active_geometry_name", None) in rows else None

@@ -34,7 +34,7 @@ _SEAL = {
 _UNFIT_FOR_HEAVY_TRAFFIC = {"heavy_traffic_factor": 4.0}
 _REHABILITATION = {"treatment_group": "rehabilitation", "resets_curve": True}
 
-# The paper's eight, as rows of the `treatments` table, with its constraints (18, 28-44).
+# The paper's eight, as rows of the `treatments` table, with its constraints (eq. 18, 28-44).
 TREATMENTS: dict[str, dict[str, Any]] = {
     "1": {
         "name": "Safety patching",

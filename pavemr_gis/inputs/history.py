@@ -17,11 +17,12 @@ from pavemr_gis.model import (
     start,
 )
 from pavemr_gis.model.step import band_of
+from pavemr_gis.remedies import option
 
+from .findings import Findings
 from .roads import Roads
 from .table import Table
 from .treatments import treatments_in
-from .wording import Findings
 
 # With no start year given, surveys older than this are planned from their own day.
 STALE_YEARS = 5
@@ -36,7 +37,7 @@ def default_start(roads: Roads, findings: Findings) -> int:
         return max(next_year, newest)
     findings.notes.append(
         f"The newest survey is from {newest - 1}, so the plan starts in {newest}. "
-        "Give --start-year to age the conditions to a later year."
+        f"Give {option('start_year')} to age the conditions to a later year."
     )
     return newest
 
@@ -106,8 +107,7 @@ def age(problem: Problem, years: Ints, surveyed: Floats) -> Problem:
         untreated_age[rows] += 1
         unseen = (years[past.section] >= ago) & ~(surveyed[past.section] >= first - ago)
         done = unseen & (past.years_ago == ago)
-        sections, options = past.section[done], past.treatment[done] + 1
-        np.add.at(condition, sections, problem.catalogue.gains[options])
-        np.maximum.at(condition, sections, problem.catalogue.resets[options])
-        condition = np.minimum(1.0, condition)
+        applied = np.zeros((len(condition), len(problem.catalogue.codes)), dtype=bool)
+        applied[past.section[done], past.treatment[done]] = True
+        condition = problem.catalogue.repaired(condition, applied)
     return replace(problem, condition=condition, untreated_age=untreated_age)

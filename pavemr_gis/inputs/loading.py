@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.keywords import DATA
 from pavemr_gis.model import (
-    INDICATORS,
     TOLERANCE,
     Floats,
     InputError,
@@ -19,29 +18,29 @@ from pavemr_gis.model import (
     check_size,
     short_money,
 )
-from pavemr_gis.model.problem import CurveRule
+from pavemr_gis.remedies import command, option
 
 from . import budgets, costs, history, rules
 from .config import Request, gather
-from .curves import make_steps
-from .data import PROBLEM_COLUMNS, Network, PlanningData
-from .options import InputOptions, Source
+from .curves import make_rates
+from .data import Network, PlanningData
+from .findings import PROBLEM_COLUMNS, Findings
+from .options import InputOptions, Source, input_files
 from .roads import Roads
-from .schema import TABLES
-from .settings import MONEY_SETTINGS, NONE, SETTINGS, Settings, given_in
+from .schema import CONDITIONS, TABLES
+from .settings import MONEY_SETTINGS, SETTINGS, Given, Settings, given_in, read_settings
 from .sources import read_network, read_table
 from .table import Table
 from .treatments import complete, make_catalogue
 from .triggers import make_triggers, not_suited
-from .wording import Findings, some
+from .wording import some
 
-CONDITIONS = [f"q_{name}" for name in INDICATORS]
 # Stands in for the budget, per square metre a year, where a job needs none.
 PLACEHOLDER_BUDGET = 2.0
 
 
 def load(
-    source: Source, options: InputOptions | None = None, *, need_budget: bool = True
+    source: Source | Network, options: InputOptions | None = None, *, need_budget: bool = True
 ) -> PlanningData:
     """Read a network and all that bears on its plan.
 
@@ -54,14 +53,26 @@ def load(
 class Loader:
     """Reads and checks the inputs that the parts of a `Problem` share."""
 
-    def __init__(self, source: Source, options: InputOptions, need_budget: bool) -> None:
+    def __init__(self, source: Source | Network, options: InputOptions, need_budget: bool) -> None:
         self.findings = Findings()
         request = gather(options)
         asked = budgets.read_budget_options(request)
-        self.network = read_network(source, request.options)
+        if not isinstance(source, Network):
+            self.network = read_network(source, request.options)
+        elif late := [key for key, value in options.items() if key in DATA and value is not None]:
+            raise InputError(
+                f"The sections are read already, so {option(late[0])} cannot be given."
+            )
+        else:
+            self.network = source
+        self.input_files = tuple(input_files(source, options))
         frames = _frames(self.network, request)
-        self.settings, in_file = _settings(self.network, request, frames)
-        scale = self.settings.values["condition_scale"]
+        in_file = given_in(
+            Table("settings", self.network.tables.get("settings"), self.network.source)
+        )
+        self.given = _given_settings(in_file, request, frames)
+        self.settings = read_settings(self.given, self.network.scale)
+        scale = self.settings.condition_scale
         self.tables = {
             name: Table(name, *frames[name], scale) if name in frames else Table(name)
             for name in TABLES
@@ -71,14 +82,17 @@ class Loader:
             if name in request.tables and not len(table):
                 self.findings.notes.append(f"{table.place()} has no rows.")
         self.roads = Roads(self.network, self.settings, self.findings)
-        persistence = self.settings["cut_persistence"]
+        persistence = self.settings.cut_persistence
         stored = self._stored_tree(asked, need_budget)
-        new = persistence != in_file["cut_persistence"] and len(self.tables["budgets"]) > 0
+        filed = read_settings({key: in_file[key] for key in in_file.keys() & {"cut_persistence"}})
+        new = persistence != filed.cut_persistence and len(self.tables["budgets"]) > 0
         self.tree = tree = budgets.make_tree(asked, stored, persistence, new)
         check_size(sections=len(self.roads), years=tree.n_years, scenarios=tree.n_scenarios)
-        if self.settings.values["price_year"] == NONE:
-            self.settings.values["price_year"] = str(tree.first_year)
         self._read_catalogue()
+        # What the stored tables already hold must not be filled in again when they are read.
+        price_year = self.settings.price_year or tree.first_year
+        self.settings = replace(self.settings, price_year=price_year, builtin_treatments="false")
+        self.roads.settings = self.settings
 
     def _stored_tree(self, asked: budgets.BudgetOptions, need_budget: bool) -> ScenarioTree:
         """The tree of the `budgets` table, or a certain one for the options to shape."""
@@ -87,7 +101,7 @@ class Loader:
         if asked.amounts is None and need_budget:
             raise InputError(
                 f"{self.network.source} has no budgets table, and no budget is given. "
-                "Give one, as --budget 2.5M --years 3."
+                f"Give one, as {option('budget', '2.5M')} {option('years', 3)}."
             )
         amount = float(f"{PLACEHOLDER_BUDGET * self.roads['area_m2'].sum():.2g}")
         if asked.amounts is None:
@@ -99,10 +113,9 @@ class Loader:
         return ScenarioTree.certain(first, [amount] * years)
 
     def _read_catalogue(self) -> None:
-        given, builtin = self.tables["treatments"], self.settings.values["builtin_treatments"]
+        given, builtin = self.tables["treatments"], self.settings.builtin_treatments
         self.unpriced = given.blank("unit_cost").any() or not len(given)
         self.tables["treatments"] = treatments = complete(given, builtin, self.findings)
-        self.settings.values["builtin_treatments"] = "false"
         self.catalogue = make_catalogue(treatments)
         costs.drop_unedited(self.tables["section_costs"])
         costs.drop_unedited(self.tables["section_values"])
@@ -125,10 +138,10 @@ class Loader:
             sections=sections,
             tables=stored | {"deterioration": self.curves},
             problems=pd.concat([self.network.problems, problems], ignore_index=True),
-            notes=(*self.network.notes, *self.findings.notes),
-            scale=self.settings.values["condition_scale"],
+            notes=tuple(dict.fromkeys([*self.network.notes, *self.findings.notes])),
+            scale=self.settings.condition_scale,
         )
-        return PlanningData(problem, network)
+        return PlanningData(problem, network, self.settings, self.input_files)
 
     def _problem(self, longest_wait: int) -> Problem:
         """The problem with its conditions as surveyed."""
@@ -138,7 +151,7 @@ class Loader:
         past = history.read_past_works(tables["past_works"], catalogue, roads, years[0], condition)
         untreated_age = roads.parameter("untreated_age", 0).astype(np.int64)
         oldest = max(past.years_ago.max(initial=0), untreated_age.max() + longest_wait)
-        family, steps, self.curves = make_steps(
+        family, rates, self.curves = make_rates(
             tables["deterioration"], treatments, roads, len(years) + oldest, self.findings
         )
         money = costs.make_costs(
@@ -156,7 +169,7 @@ class Loader:
             family=family,
             wear=roads.parameter("wear", 1.0),
             untreated_age=untreated_age,
-            steps=steps,
+            deterioration_rates=rates,
             **vars(money),
             critical_overall=_critical_overall(roads),
             trigger_low=low,
@@ -168,18 +181,18 @@ class Loader:
             floor=floor,
             stop_gap_below=stop_gap_below,
             weights=_weights(settings, self.findings),
-            overall_constant=settings["overall_constant"],
-            change_cost=settings["change_cost"],
-            baseline_weight=settings["baseline_weight"],
-            discount_rate=settings["discount_rate"],
-            technical_constraints=settings.values["technical_constraints"] == "true",
-            curve_rule=cast(CurveRule, settings.values["curve_rule"]),
+            overall_constant=settings.overall_constant,
+            change_cost=settings.change_cost,
+            baseline_weight=settings.baseline_weight,
+            discount_rate=settings.discount_rate,
+            technical_constraints=settings.technical_constraints,
+            curve_rule=settings.curve_rule,
             past_works=past,
             rules=(
                 *rules.spend_rules(tables["spend_limits"], catalogue, roads, years),
                 *rules.target_rules(tables["targets"], roads, years),
             ),
-            risk=Risk(settings["risk_weight"], settings["risk_tail"]),
+            risk=Risk(settings.risk_weight, settings.risk_tail),
         )
 
     def _note_assumptions(self, waiting: Ints) -> None:
@@ -187,11 +200,11 @@ class Loader:
         if self.unpriced and not len(self.tables["section_costs"]):
             notes.append(
                 "Built-in prices are used where you gave none. They are rough US figures: "
-                "`pavemr init` writes them out for you to replace."
+                f"{command('init')} writes them out for you to replace."
             )
-        currency = settings.values["currency"]
+        currency = settings.currency
         in_dollars = [
-            key for key in MONEY_SETTINGS if settings.values[key] == SETTINGS[key].default
+            key for key in MONEY_SETTINGS if getattr(settings, key) == SETTINGS[key].default
         ]
         if currency.upper() not in ("USD", "$", "US$") and in_dollars:
             self.findings.problem(
@@ -200,8 +213,8 @@ class Loader:
                 "dollars, as are the built-in prices.",
                 f"They are not converted. Set them in {currency}.",
             )
-        if "discount_rate" not in settings.given:
-            notes.append(f"Costs are discounted by {settings['discount_rate']:.0%} a year.")
+        if "discount_rate" not in self.given:
+            notes.append(f"Costs are discounted by {settings.discount_rate:.0%} a year.")
         if waiting.any():
             span = " to ".join(map(str, dict.fromkeys([waiting[waiting > 0].min(), waiting.max()])))
             notes.append(
@@ -236,22 +249,20 @@ def _frames(network: Network, request: Request) -> dict[str, tuple[pd.DataFrame,
     return frames
 
 
-def _settings(
-    network: Network, request: Request, frames: dict[str, tuple[pd.DataFrame, str]]
-) -> tuple[Settings, Settings]:
-    """The settings in force, and those of the source file alone."""
-    in_file = dict(given_in(Table("settings", network.tables.get("settings"), network.source)))
+def _given_settings(
+    in_file: Given, request: Request, frames: dict[str, tuple[pd.DataFrame, str]]
+) -> Given:
+    """The source file's settings, overridden by a table of them and then by the options."""
     given = dict(in_file)
     if "treatments" in request.tables:  # The file's word was on its own catalogue.
         given.pop("builtin_treatments", None)
     if "settings" in request.tables:
         given |= given_in(Table("settings", *frames["settings"]))
-    persistence = {key: in_file[key] for key in in_file.keys() & {"cut_persistence"}}
-    return Settings({**given, **request.settings}, network.scale), Settings(persistence)
+    return {**given, **request.settings}
 
 
 def _weights(settings: Settings, findings: Findings) -> Floats:
-    best = sum(settings.weights) + settings["overall_constant"]
+    best = sum(settings.weights) + settings.overall_constant
     if best > 1 + TOLERANCE:
         raise InputError(
             f"The settings weight_structure, weight_thermal, weight_skid and weight_roughness "

@@ -1,7 +1,8 @@
 """What the user says about the inputs, on the command line, in a dialog or from Python."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
+from pathlib import Path
 from typing import TypeAlias, TypedDict
 
 import pandas as pd
@@ -9,26 +10,44 @@ import pandas as pd
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 
-class InputOptions(TypedDict, total=False):
-    """Each key is the flag of the same name. An absent key, or None, leaves the choice open."""
+class UpdateOptions(TypedDict, total=False):
+    """The keywords that also bear on next year's file. `keywords.py` says what each means.
 
-    layer: str | None
-    config: str | PathLike[str] | None
+    An absent key, or None, leaves the choice open.
+    """
+
     fields: Mapping[str, str] | None
-    """Role to `COLUMN` or `COLUMN:UNIT`."""
-    crs: str | None
-    join: Source | Sequence[Source] | None
     on: str | Sequence[str] | None
-    """`LEFT=RIGHT`, one for each joined table or one for all."""
     duplicates: str | None
     tables: Mapping[str, Source] | None
-    """Planning tables kept in other files, by table name, as `{"commitments": "promises.xlsx"}`."""
-
     budget: str | float | Sequence[str | float] | None
     years: int | None
-    start_year: int | None
     cut: str | float | Sequence[float] | None
     cut_probability: str | float | Sequence[float] | None
     change_cost: str | float | None
     settings: Mapping[str, str | float | bool] | None
-    """Any key of the `settings` table."""
+
+
+class InputOptions(UpdateOptions, total=False):
+    """Every keyword that says how to read a network and what to plan."""
+
+    layer: str | None
+    config: str | PathLike[str] | None
+    crs: str | None
+    join: Source | Sequence[Source] | None
+    start_year: int | None
+
+
+def input_files(*sources: object) -> Iterator[Path]:
+    """The files among sources and in their options, none of which may become an output."""
+    for source in sources:
+        if isinstance(source, str | PathLike):
+            # A name may go on to give a layer, as FILE#SHEET or FILE|layername=NAME.
+            name = str(Path(source))
+            names = (name, name.rpartition("#")[0], name.rpartition("|layername=")[0])
+            yield from (Path(name).expanduser().absolute() for name in names if name)
+        elif isinstance(source, list | tuple):
+            yield from input_files(*source)
+        elif isinstance(source, Mapping):
+            tables = source.get("tables") or {}
+            yield from input_files(source.get("config"), source.get("join"), *tables.values())

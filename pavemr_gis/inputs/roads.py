@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import Floats, InputError, Ints
+from pavemr_gis.remedies import option
 
+from .cells import as_text
 from .data import Network
+from .findings import Findings
 from .schema import SCOPE, SECTION_PARAMETERS
 from .settings import Settings
 from .sources import match_ids, standard_class
-from .table import BLANK, UNKNOWN, Table, as_text, name_key, unknown
-from .wording import Findings, nearest, some
+from .table import BLANK, UNKNOWN, Table, name_key, unknown
+from .wording import nearest, some
 
 SKIPPED = -3  # In place of an index, for a section that is in the network but not planned.
 STANDARD_CLASSES = ("freeway", "arterial", "collector", "local")
@@ -31,13 +34,13 @@ class Roads:
         if not len(self.rows):
             raise InputError(
                 f"{network.source}: no section can be planned. Check the condition column, "
-                "or name another with --field."
+                f"or name another with {option('fields')}."
             )
         self.ids = tuple(self.everyone["section_id"].to_numpy()[self.rows].tolist())
         self._index = np.full(len(self.everyone), SKIPPED)
         self._index[self.rows] = np.arange(len(self.rows))
         given = self.everyone[[name for name in SECTION_PARAMETERS if name in self.everyone]]
-        scale = settings.values["condition_scale"]
+        scale = settings.condition_scale
         self.parameters = Table("sections", given, network.source, scale, SECTION_PARAMETERS)
         self._groups: dict[str, dict[str, Ints]] = {}
 
@@ -50,7 +53,7 @@ class Roads:
 
     def parameter(self, name: str, default: float | None = None) -> Floats:
         """The section's own value, or else `default`, or else the setting of that name."""
-        blank = self.settings[name] if default is None else default
+        blank = getattr(self.settings, name) if default is None else default
         if name not in self.parameters:
             return np.broadcast_to(blank, len(self))
         return self.parameters.numbers(name, blank)[self.rows]
@@ -79,7 +82,8 @@ class Roads:
         if not groups:
             role = _WORDS.get(column, column)
             raise InputError(
-                f"the sections have no {role}. Name its column: --field {role}=COLUMN."
+                f"the sections have no {role}. Name its column: "
+                f"{option('fields', f'{role}=COLUMN')}."
             )
         if not own:
             raise InputError(unknown(name, list(groups), _WORDS.get(column, column)))

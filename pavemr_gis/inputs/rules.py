@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pavemr_gis.model import FREE, Catalogue, Flags, Floats, InputError, Ints, Rule
+from pavemr_gis.remedies import option
 
 from .amounts import read_money, read_share
 from .roads import Roads, scope_label
@@ -27,7 +28,8 @@ def _covered(table: Table, roads: Roads, years: range) -> Iterator[tuple[int, Ce
             roads.findings.problem(
                 "outside_plan",
                 f"{table.place(row)}: {first} is outside the plan, {years[0]} to {years[-1]}.",
-                "The row was not used. Check its year, or --start-year and --years.",
+                f"The row was not used. Check its year, or {option('start_year')} and "
+                f"{option('years')}.",
                 cells.get("section_id"),
             )
         else:
@@ -107,7 +109,7 @@ def make_floors(table: Table, roads: Roads, years: range) -> tuple[Floats, Float
         "stop_gap_below",
         "it holds in every year. Put it in a row without years.",
     )
-    everywhere = roads.settings.optional("stop_gap_below")
+    everywhere = roads.settings.stop_gap_below
     stop_gap = np.full(len(roads), -np.inf if everywhere is None else everywhere)
     floor = np.broadcast_to(-np.inf, (len(roads), len(years)))
     floor = floor.copy() if len(table) else floor
@@ -163,7 +165,7 @@ def _spend_limits(cells: Cells) -> dict[str, tuple[float, bool]]:
 
 def target_rules(table: Table, roads: Roads, years: range) -> Iterator[Rule]:
     _need_one(table, "mean_condition", "poor_share")
-    poor = roads.settings["poor_below"]
+    poor = roads.settings.poor_below
     for _, cells, members, when in _covered(table, roads, years):
         label, sections = scope_label(cells), _mask(members, roads)
         for t in range(len(years))[when]:

@@ -9,12 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pavemr_gis.model import Floats, InputError
-
-GOOD = 0.8
-POOR = 0.5
-IN_MI_PER_M_KM = 63.36
-MM_PER_INCH = 25.4
+from pavemr_gis.model import GOOD, POOR, Floats, InputError
+from pavemr_gis.units import IN_MI_PER_M_KM, MM_PER_INCH
 
 GRADES = {
     "Excellent": 0.95,

@@ -7,6 +7,7 @@ from pavemr_gis.model import INDICATORS
 
 Kind = Literal["text", "number", "whole", "share", "switch", "condition"]
 
+CONDITIONS = [f"q_{name}" for name in INDICATORS]
 MEASURES = (*INDICATORS, "overall")
 THRESHOLDS = (
     "min_overall",

@@ -1,15 +1,18 @@
 """The keys of the `settings` table, with their defaults. docs/defaults.md gives the sources."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import pandas as pd
 
-from pavemr_gis.model import INDICATORS, InputError
+from pavemr_gis.model import INDICATORS, POOR, InputError
+from pavemr_gis.model.problem import CurveRule
 
 from .amounts import read_money, read_number, read_rate, read_share, read_switch, read_whole
-from .scales import POOR, scale
-from .table import Table, as_text, position, read_condition
+from .cells import as_text
+from .scales import Scale, scale
+from .table import Table, position, read_condition
 from .wording import about, suggestion
 
 FORMAT_VERSION = 1
@@ -18,111 +21,121 @@ NONE = "none"
 READING = ("encoding", "decimal_mark", "io_engine")
 
 
+def _setting(default: object, kind: str | tuple[str, ...], description: str) -> Any:
+    """`kind` is the name of the setting's reader, or the words to choose from."""
+    return field(default=default, metadata={"kind": kind, "description": description})
+
+
 @dataclass(frozen=True)
-class Setting:
-    default: str
-    kind: str | tuple[str, ...]
-    """The name of its reader, or the words to choose from."""
-    description: str
+class Settings:
+    """Every setting in force, each under its key."""
 
-
-SETTINGS = {
-    "weight_structure": Setting("0.35", "share", "Weight of structure in overall condition"),
-    "weight_thermal": Setting("0.1", "share", "Weight of surface cracking in overall condition"),
-    "weight_skid": Setting("0.1", "share", "Weight of skid resistance in overall condition"),
-    "weight_roughness": Setting("0.45", "share", "Weight of ride in overall condition"),
-    "overall_constant": Setting("0", "number", "Added to overall condition"),
-    "change_cost": Setting("1000", "money", "Cost of each departure from the announced plan"),
-    "baseline_weight": Setting("1", "size", "Extra weight on the announced plan's cost"),
-    "discount_rate": Setting("0.04", "rate", "Yearly discount on costs, not on budgets"),
-    "inflation": Setting("0", "rate", "Yearly rise in prices"),
-    "traffic_growth": Setting("0", "rate", "Yearly rise in traffic"),
-    "price_year": Setting(NONE, "year", "The year of the prices and traffic counts"),
-    "technical_constraints": Setting("true", "switch", "Whether the treatments' triggers apply"),
-    "curve_rule": Setting("smallest", ("smallest", "latest"), "Which earlier work sets the wear"),
-    "builtin_treatments": Setting(
+    weight_structure: float = _setting(0.35, "share", "Weight of structure in overall condition")
+    weight_thermal: float = _setting(
+        0.1, "share", "Weight of surface cracking in overall condition"
+    )
+    weight_skid: float = _setting(0.1, "share", "Weight of skid resistance in overall condition")
+    weight_roughness: float = _setting(0.45, "share", "Weight of ride in overall condition")
+    overall_constant: float = _setting(0, "number", "Added to overall condition")
+    change_cost: float = _setting(1000, "money", "Cost of each departure from the announced plan")
+    baseline_weight: float = _setting(1, "size", "Extra weight on the announced plan's cost")
+    discount_rate: float = _setting(0.04, "rate", "Yearly discount on costs, not on budgets")
+    inflation: float = _setting(0, "rate", "Yearly rise in prices")
+    traffic_growth: float = _setting(0, "rate", "Yearly rise in traffic")
+    price_year: int | None = _setting(None, "year", "The year of the prices and traffic counts")
+    technical_constraints: bool = _setting(True, "switch", "Whether the treatments' triggers apply")
+    curve_rule: CurveRule = _setting(
+        "smallest", ("smallest", "latest"), "Which earlier work sets the wear"
+    )
+    builtin_treatments: str = _setting(
         "auto", ("auto", "true", "false"), "Whether treatments 1 to 8 fill gaps in the catalogue"
-    ),
-    "critical_overall": Setting("0.5", "condition", "Below this, vehicle costs rise faster"),
-    "min_overall": Setting("0.5", "condition", "Least overall condition for preventive work"),
-    "max_overall": Setting("0.35", "condition", "Greatest overall condition for reconstruction"),
-    "min_structure": Setting("0.6", "condition", "Least structure for a seal"),
-    "max_thermal": Setting("0.8", "condition", "Greatest thermal condition for treatment 3"),
-    "max_skid": Setting("0.75", "condition", "Greatest skid condition for treatment 4"),
-    "max_roughness": Setting("0.8", "condition", "Greatest ride condition for treatment 5"),
-    "stop_gap_below": Setting(NONE, "condition", "A section below this must get some work"),
-    "poor_below": Setting(str(POOR), "condition", "Overall condition below this is poor"),
-    "risk_weight": Setting("0", "share", "Share of the objective put on the dearest scenarios"),
-    "risk_tail": Setting("0.1", "share", "Probability that counts as dearest; 0 is the worst"),
-    "cut_persistence": Setting("0", "share", "Chance that a cut carries on the next year"),
-    "heavy_traffic_aadt": Setting(
-        "20000", "size", "From this traffic, heavy_traffic_factor applies"
-    ),
-    "asset_value_per_m2": Setting("160", "size", "Worth of a square metre of new pavement"),
-    "car_cost_per_km": Setting("0.15", "size", "Fuel, tyres and repairs on a smooth road"),
-    "truck_cost_per_km": Setting("0.55", "size", "The same for a truck"),
-    "vehicle_cost_rise_critical": Setting("0.025", "size", "Rise in those at critical_overall"),
-    "vehicle_cost_rise_worst": Setting("0.2", "size", "Rise in those at the worst condition"),
-    "car_delay_per_hour": Setting("37.2", "size", "Cost of delaying a car"),
-    "truck_delay_per_hour": Setting("52.75", "size", "Cost of delaying a truck"),
-    "crash_cost_per_km": Setting("0", "size", "Extra crash cost of a vehicle-km at the worst skid"),
-    "currency": Setting("USD", "text", "Shown beside money; it converts nothing"),
-    "units": Setting("metric", ("metric", "us"), "Units in which lengths and areas are shown"),
-    "condition_scale": Setting("index", "scale", "Scale on which condition is shown"),
-    "format_version": Setting(str(FORMAT_VERSION), "version", "Written by PaveMR; leave as it is"),
-}
+    )
+    critical_overall: float = _setting(0.5, "condition", "Below this, vehicle costs rise faster")
+    min_overall: float = _setting(0.5, "condition", "Least overall condition for preventive work")
+    max_overall: float = _setting(
+        0.35, "condition", "Greatest overall condition for reconstruction"
+    )
+    min_structure: float = _setting(0.6, "condition", "Least structure for a seal")
+    max_thermal: float = _setting(0.8, "condition", "Greatest thermal condition for treatment 3")
+    max_skid: float = _setting(0.75, "condition", "Greatest skid condition for treatment 4")
+    max_roughness: float = _setting(0.8, "condition", "Greatest ride condition for treatment 5")
+    stop_gap_below: float | None = _setting(
+        None, "condition", "A section below this must get some work"
+    )
+    poor_below: float = _setting(POOR, "condition", "Overall condition below this is poor")
+    risk_weight: float = _setting(0, "share", "Share of the objective put on the dearest scenarios")
+    risk_tail: float = _setting(0.1, "share", "Probability that counts as dearest; 0 is the worst")
+    cut_persistence: float = _setting(0, "share", "Chance that a cut carries on the next year")
+    heavy_traffic_aadt: float = _setting(
+        20000, "size", "From this traffic, heavy_traffic_factor applies"
+    )
+    asset_value_per_m2: float = _setting(160, "size", "Worth of a square metre of new pavement")
+    car_cost_per_km: float = _setting(0.15, "size", "Fuel, tyres and repairs on a smooth road")
+    truck_cost_per_km: float = _setting(0.55, "size", "The same for a truck")
+    vehicle_cost_rise_critical: float = _setting(0.025, "size", "Rise in those at critical_overall")
+    vehicle_cost_rise_worst: float = _setting(0.2, "size", "Rise in those at the worst condition")
+    car_delay_per_hour: float = _setting(37.2, "size", "Cost of delaying a car")
+    truck_delay_per_hour: float = _setting(52.75, "size", "Cost of delaying a truck")
+    crash_cost_per_km: float = _setting(
+        0, "size", "Extra crash cost of a vehicle-km at the worst skid"
+    )
+    currency: str = _setting("USD", "text", "Shown beside money; it converts nothing")
+    units: str = _setting("metric", ("metric", "us"), "Units in which lengths and areas are shown")
+    condition_scale: str = _setting("index", "scale", "Scale on which condition is shown")
+    format_version: int = _setting(FORMAT_VERSION, "version", "Written by PaveMR; leave as it is")
 
-MONEY_SETTINGS: tuple[str, ...] = (
-    "asset_value_per_m2",
-    "change_cost",
-    "car_cost_per_km",
-    "truck_cost_per_km",
+    def __getitem__(self, key: str) -> str:
+        """A setting as the table stores it."""
+        return as_text(getattr(self, key)) or NONE
+
+    @property
+    def weights(self) -> list[float]:
+        return [getattr(self, f"weight_{indicator}") for indicator in INDICATORS]
+
+    @property
+    def scale(self) -> Scale:
+        """The scale on which conditions are typed and shown."""
+        return scale(self.condition_scale)
+
+    def table(self) -> pd.DataFrame:
+        """The `settings` table, with every value as text."""
+        rows = [(key, self[key], each.metadata["description"]) for key, each in SETTINGS.items()]
+        return pd.DataFrame(rows, columns=["key", "value", "description"], dtype="string")
+
+
+SETTINGS = {setting.name: setting for setting in fields(Settings)}
+MONEY_SETTINGS = (
+    *("asset_value_per_m2", "change_cost", "car_cost_per_km", "truck_cost_per_km"),
+    *("car_delay_per_hour", "truck_delay_per_hour"),
 )
-MONEY_SETTINGS += ("car_delay_per_hour", "truck_delay_per_hour")
 
 Given = Mapping[str, tuple[object, str]]
 """Each key's value, and where it was given."""
 
 
-class Settings:
-    """Every setting in force, as checked text."""
+def read_settings(given: Given, survey_scale: str = "index") -> Settings:
+    """Check the settings that are given, and take the default of every other."""
+    values: dict[str, Any] = {"condition_scale": survey_scale}
+    # The scale comes first, since conditions may be typed on it.
+    for key in sorted(given, key=lambda key: key != "condition_scale"):
+        value, place = given[key]
+        if key in SETTINGS:
+            with about(f"{place}, {key}"):
+                values[key] = _read(key, str(as_text(value)), values["condition_scale"])
+        elif key not in READING:
+            raise InputError(f"{place}: there is no setting '{key}'. {suggestion(key, SETTINGS)}")
+    return Settings(**values)
 
-    def __init__(self, given: Given, survey_scale: str = "index") -> None:
-        self.values = {key: setting.default for key, setting in SETTINGS.items()}
-        self.values["condition_scale"] = survey_scale
-        self.given = set(given)
-        # The scale comes first, since conditions may be typed on it.
-        for key in sorted(given, key=lambda key: key != "condition_scale"):
-            value, place = given[key]
-            with about(place):
-                if key not in SETTINGS and key not in READING:
-                    raise InputError(f"there is no setting '{key}'. {suggestion(key, SETTINGS)}")
-            if key in SETTINGS:
-                with about(f"{place}, {key}"):
-                    self.values[key] = self._read(SETTINGS[key], str(as_text(value)))
 
-    def __getitem__(self, key: str) -> float:
-        return float(self.values[key])
-
-    def optional(self, key: str) -> float | None:
-        return None if self.values[key] == NONE else self[key]
-
-    @property
-    def weights(self) -> list[float]:
-        return [self[f"weight_{indicator}"] for indicator in INDICATORS]
-
-    def table(self) -> pd.DataFrame:
-        rows = [(key, value, SETTINGS[key].description) for key, value in self.values.items()]
-        return pd.DataFrame(rows, columns=["key", "value", "description"], dtype="string")
-
-    def _read(self, setting: Setting, text: str) -> str:
-        if setting.default == NONE and text.lower() in (NONE, "off"):
-            return NONE
-        if isinstance(setting.kind, tuple):
-            return setting.kind[position(_SYNONYMS.get(text.lower(), text), setting.kind, "choice")]
-        if setting.kind == "condition":
-            return str(as_text(read_condition(text, scale(self.values["condition_scale"]))))
-        return str(as_text(_READERS[setting.kind](text)))
+def _read(key: str, text: str, condition_scale: str) -> object:
+    kind = SETTINGS[key].metadata["kind"]
+    if SETTINGS[key].default is None and text.lower() in (NONE, "off"):
+        return None
+    if isinstance(kind, tuple):
+        return kind[position(_SYNONYMS.get(text.lower(), text), kind, "choice")]
+    if kind == "condition":
+        return read_condition(text, scale(condition_scale))
+    return _READERS[kind](text)
 
 
 def setting_key(name: object) -> str:

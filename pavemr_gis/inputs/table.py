@@ -11,9 +11,11 @@ import pandas as pd
 from pavemr_gis.model import Flags, Floats, InputError, Ints
 
 from .amounts import read_number, read_rate, read_share, read_switch
+from .cells import as_text
+from .findings import Findings
 from .scales import GRADES, Scale, scale
 from .schema import ALIASES, TABLES, Column
-from .wording import Findings, about, nearest, suggestion
+from .wording import about, nearest, suggestion
 
 BLANK = -1  # In place of an index, for an empty cell.
 UNKNOWN = -2  # In place of an index, for a name that is not in the list.
@@ -23,15 +25,6 @@ _REMARKS = re.compile(
 )
 _ON_A_SCALE = re.compile(r"([a-z]+)\s*([\d.]+)\s*([a-z/]*)")
 _DTYPES = {"text": "string", "whole": "Int64", "switch": "boolean"}
-
-
-def as_text(value: object) -> str | None:
-    """A cell as text, with 6.0 as `6`. None where it is empty."""
-    if isinstance(value, str):
-        return None if value.strip() in ("", "NULL") else value.strip()
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    return None if pd.isna(value) else str(value).removesuffix(".0")
 
 
 def name_key(name: str) -> str:

@@ -6,21 +6,23 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import INDICATORS, Catalogue, InputError, Treatment
+from pavemr_gis.units import MILE, SQUARE_METRES
 
 from .defaults import TREATMENTS
+from .findings import Findings
 from .schema import TABLES
 from .table import Table, listed, name_key, position
-from .wording import Findings, some
+from .wording import some
 
 # Each unit that a price may be quoted in: its measure of a section, and its size in metres.
 COST_UNITS = {
     "m2": ("area", 1.0),
-    "yd2": ("area", 0.83612736),
-    "ft2": ("area", 0.09290304),
+    "yd2": ("area", SQUARE_METRES["yd2"]),
+    "ft2": ("area", SQUARE_METRES["ft2"]),
     "lane-km": ("lane length", 1000.0),
-    "lane-mile": ("lane length", 1609.344),
+    "lane-mile": ("lane length", MILE),
     "km": ("length", 1000.0),
-    "mile": ("length", 1609.344),
+    "mile": ("length", MILE),
 }
 _UNIT_SPELLINGS = {"m²": "m2", "yd²": "yd2", "ft²": "ft2", "sy": "yd2", "sf": "ft2", "mi": "mile"}
 _UNIT_SPELLINGS |= {"lane mile": "lane-mile", "lane-mi": "lane-mile", "lane km": "lane-km"}

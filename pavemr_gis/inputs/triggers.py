@@ -1,4 +1,4 @@
-"""When each treatment is allowed: by condition (31-44), family and class."""
+"""When each treatment is allowed: by condition (eq. 31-44), family and class."""
 
 import numpy as np
 

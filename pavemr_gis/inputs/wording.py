@@ -1,23 +1,10 @@
 """Pieces of messages about the inputs."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 
 from pavemr_gis.model import InputError
-
-
-@dataclass
-class Findings:
-    """What was assumed and what was wrong, gathered while the tables are read."""
-
-    notes: list[str] = field(default_factory=list)
-    problems: list[tuple[str | None, str, str, str]] = field(default_factory=list)
-    """Rows of `PROBLEM_COLUMNS`."""
-
-    def problem(self, kind: str, problem: str, action: str, section: str | None = None) -> None:
-        self.problems.append((section, kind, problem, action))
 
 
 @contextmanager
@@ -48,3 +35,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if close := nearest(word, names):
         return f"Did you mean '{close}'?"
     return f"Use one of {some(names, 14)}." if names else "There are none."
+
+
+def counted(number: int, noun: str) -> str:
+    """As `1 row` or `2,000 rows`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def described(result: object, facts: Mapping[str, object], *shown: str) -> str:
+    """A result as Python prints it: its class, with these of its facts or else all of them."""
+    return (
+        f"{type(result).__name__}({', '.join(f'{key}={facts[key]!r}' for key in shown or facts)})"
+    )

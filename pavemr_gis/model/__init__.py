@@ -1,6 +1,6 @@
-"""The planning model of Ameri et al. (2019), on NumPy alone. Brackets cite its equations."""
+"""The planning model of Ameri et al. (2019), on NumPy alone. "eq." cites its equations."""
 
-from .arrays import BANDS, INDICATORS, TOLERANCE, Flags, Floats, Ints
+from .arrays import BANDS, GOOD, INDICATORS, N_INDICATORS, POOR, TOLERANCE, Flags, Floats, Ints
 from .catalogue import NOTHING, Catalogue, Treatment
 from .errors import AuditError, InputError, NoPlanError, PaveMRError
 from .limits import check_size
@@ -10,22 +10,25 @@ from .problem import FREE, UNTREATED, PastWorks, Problem
 from .progress import Progress, silent
 from .replay import COST_PARTS, Outcome, replay, walk
 from .rules import Risk, Rule
-from .step import Bar, State, Year, bars, start, step
+from .step import Ineligibility, State, Year, ineligibility, start, step
 from .tree import ScenarioTree
 
 __all__ = [
     "BANDS",
     "COST_PARTS",
     "FREE",
+    "GOOD",
     "INDICATORS",
     "NOTHING",
+    "N_INDICATORS",
+    "POOR",
     "TOLERANCE",
     "UNTREATED",
     "AuditError",
-    "Bar",
     "Catalogue",
     "Flags",
     "Floats",
+    "Ineligibility",
     "InputError",
     "Ints",
     "NoPlanError",
@@ -41,8 +44,8 @@ __all__ = [
     "State",
     "Treatment",
     "Year",
-    "bars",
     "check_size",
+    "ineligibility",
     "replay",
     "short_money",
     "silent",

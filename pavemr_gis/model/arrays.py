@@ -8,7 +8,10 @@ Ints = NDArray[np.signedinteger]
 Flags = NDArray[np.bool_]
 
 INDICATORS = ("structure", "thermal", "skid", "roughness")
+N_INDICATORS = len(INDICATORS)
+OVERALL = N_INDICATORS  # Where a trigger on overall condition stands, after the indicators' own.
 SKID = INDICATORS.index("skid")
 BANDS = 10
+POOR, GOOD = 0.5, 0.8  # Overall condition is poor below the first, and good from the second.
 # Thresholds and band edges are inclusive by this much, because real ratings sit exactly on them.
 TOLERANCE = 1e-9

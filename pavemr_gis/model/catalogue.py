@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Flags, Floats, Ints
+from .arrays import N_INDICATORS, Flags, Floats, Ints
 
 NOTHING = 0  # The option of doing no work.
 
@@ -17,13 +17,13 @@ class Treatment:
     code: str
     name: str
     gain: tuple[float, ...]
-    """Added to each indicator (12)."""
-    reset_to: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    """Added to each indicator (eq. 12)."""
+    reset_to: tuple[float, ...] = (0.0,) * N_INDICATORS
     """Each indicator is at least this after the work."""
     scales_with_distress: bool = False
-    """The cost is multiplied by one less the overall condition (14-16)."""
+    """The cost is multiplied by one less the overall condition (eq. 14-16)."""
     no_dearer_than: tuple[str, ...] = ()
-    """Allowed only where it costs no more than the full price of each of these codes (18)."""
+    """Allowed only where it costs no more than the full price of each of these codes (eq. 18)."""
     repeat_after: int = 0
     """Least years from one application to the next."""
     resets_curve: bool = True
@@ -37,7 +37,7 @@ class Catalogue:
 
     treatments: tuple[Treatment, ...]
     combinations: tuple[tuple[str, ...], ...] = ()
-    """Codes that may be applied together in one year (28, 29)."""
+    """Codes that may be applied together in one year (eq. 28, 29)."""
 
     @cached_property
     def codes(self) -> tuple[str, ...]:
@@ -83,7 +83,7 @@ class Catalogue:
 
     @cached_property
     def changes(self) -> Ints:
-        """(option, option): the treatments in one and not in the other (30)."""
+        """(option, option): the treatments in one and not in the other (eq. 30)."""
         return (self.includes[:, None] != self.includes[None]).sum(axis=2)
 
     @cached_property
@@ -97,13 +97,22 @@ class Catalogue:
         values = np.array([t.reset_to for t in self.treatments], dtype=float)
         return (self.includes[:, :, None] * values).max(axis=1)
 
+    def repaired(self, worn: Floats, applied: Ints | Flags) -> Floats:
+        """The condition after work (eq. 12). `applied` holds options, or flags by treatment."""
+        if applied.dtype == bool:
+            gains = applied @ self.gains[1 : len(self.codes) + 1]
+            resets = (applied[..., None] * self.resets[1 : len(self.codes) + 1]).max(axis=-2)
+        else:
+            gains, resets = self.gains[applied], self.resets[applied]
+        return np.minimum(1.0, np.maximum(worn + gains, resets))
+
     @cached_property
     def scaled(self) -> Flags:
         """(treatment,): `scales_with_distress`."""
         return np.array([t.scales_with_distress for t in self.treatments])
 
     @cached_property
-    def price_caps(self) -> Flags:
+    def cost_caps(self) -> Flags:
         """(treatment, treatment): whether the first may cost no more than the second."""
         return np.array([[c in t.no_dearer_than for c in self.codes] for t in self.treatments])
 

@@ -1,5 +1,7 @@
 """Sums of money in words."""
 
+import math
+
 
 def short_money(amount: float) -> str:
     """Three significant digits and a suffix, as 2.06M or 850k."""
@@ -14,3 +16,15 @@ def contrasting_money(first: float, second: float) -> tuple[str, str]:
     """Two sums in short form, or in full where the short forms would look equal."""
     short = short_money(first), short_money(second)
     return short if short[0] != short[1] else (f"{first:,.2f}", f"{second:,.2f}")
+
+
+def rounded_up(value: float, digits: int = 2) -> float:
+    """Round up to so many significant digits, so that an upper limit stays true."""
+    if not value:
+        return 0.0
+    unit = 10.0 ** (math.floor(math.log10(abs(value))) + 1 - digits)
+    return math.ceil(round(value / unit, 9)) * unit
+
+
+def rounded_down(value: float, digits: int = 2) -> float:
+    return -rounded_up(-value, digits)

@@ -27,9 +27,9 @@ class Plan:
     stop_reason: StopReason = "none"
     """Why the search ended; `none` where there was no search."""
     seconds: float = 0.0
-    budget_prices: Floats | None = None
+    budget_duals: Floats | None = None
     """(node,): what one more unit of that budget takes off the objective."""
-    rule_prices: Floats | None = None
+    rule_duals: Floats | None = None
     """The same for the solver's other rows, to start a like problem from."""
 
     def __post_init__(self) -> None:

@@ -6,13 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import TOLERANCE, Floats, Ints
+from .arrays import N_INDICATORS, TOLERANCE, Floats, Ints
 from .money import contrasting_money
 from .problem import Problem
-from .rules import Rule
-from .step import Bar, State, Year, bars, start, step
+from .step import Ineligibility, State, Year, ineligibility, start, step
 
-COST_PARTS = ("agency_cost", "delay_cost", "vehicle_cost", "crash_cost", "value_lost")
+COST_PARTS = {
+    **{name: name for name in ("agency_cost", "delay_cost", "vehicle_cost", "crash_cost")},
+    "value_lost": "salvage_loss",
+}
+"""Each cost's column in stored tables, and its name in `Year` and `Outcome`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +34,14 @@ class Outcome:
     delay_cost: Floats
     vehicle_cost: Floats
     crash_cost: Floats
-    value_lost: Floats
+    salvage_loss: Floats
     violations: tuple[str, ...]
     """Each rule that the choices break, in words. Empty for a valid plan."""
+
+    @property
+    def costs(self) -> dict[str, Floats]:
+        """Each part of the cost, under the name of its stored column."""
+        return {column: getattr(self, name) for column, name in COST_PARTS.items()}
 
     @cached_property
     def overall(self) -> Floats:
@@ -42,7 +50,7 @@ class Outcome:
     @cached_property
     def node_cost(self) -> Floats:
         """(node,): all five costs, discounted."""
-        total = np.sum([getattr(self, part).sum(axis=0) for part in COST_PARTS], axis=0)
+        total = np.sum([cost.sum(axis=0) for cost in self.costs.values()], axis=0)
         return total * self.problem.discount[self.problem.tree.node_year]
 
     @cached_property
@@ -52,7 +60,7 @@ class Outcome:
 
     @cached_property
     def changes(self) -> Ints:
-        """(node,): treatments that differ from the baseline's in the same year (30)."""
+        """(node,): treatments that differ from the baseline's in the same year (eq. 30)."""
         announced = self.choices[:, self.problem.tree.node_baseline]
         return self.problem.catalogue.changes[self.choices, announced].sum(axis=0)
 
@@ -94,30 +102,19 @@ def replay(problem: Problem, choices: Ints) -> Outcome:
     """Cost the (section, node) choices, and list every rule that they break."""
     shape = (problem.n_sections, problem.tree.n_nodes)
     # Column-major, so that sums over sections are pairwise and keep their last cents.
-    costs = {part: np.empty(shape, order="F") for part in COST_PARTS}
-    condition = np.empty((*shape, 4))
+    costs = {part: np.empty(shape, order="F") for part in COST_PARTS.values()}
+    condition = np.empty((*shape, N_INDICATORS))
     violations: list[str] = []
     seen, barred = None, np.empty((0, 0), dtype=np.int8)
     for node, state, year in walk(problem, choices):
         if state is not seen:
-            seen, barred = state, bars(problem, state).astype(np.int8)
+            seen, barred = state, ineligibility(problem, state).astype(np.int8)
         condition[:, node] = year.state.condition
         for part, values in costs.items():
             values[:, node] = getattr(year, part)
         violations += _barred_choices(problem, node, choices[:, node], barred)
         violations += broken_limits(problem, node, year)
     return Outcome(problem, choices, condition, **costs, violations=tuple(violations))
-
-
-def measure(problem: Problem, rule: Rule, year: Year) -> float:
-    """The figure that a rule limits."""
-    if rule.measure == "spend":
-        spend = year.spend[rule.sections]
-        return float((spend if rule.treatments is None else spend[:, rule.treatments]).sum())
-    area = problem.area[rule.sections]
-    overall = problem.overall(year.state.condition[rule.sections])
-    counted = overall if rule.measure == "mean_condition" else overall < rule.poor_below - TOLERANCE
-    return float((area * counted).sum() / area.sum())
 
 
 def allowance(limit: float) -> float:
@@ -137,7 +134,7 @@ def _barred_choices(problem: Problem, node: int, options: Ints, barred: Ints) ->
     wrong = np.flatnonzero(reasons)
     if len(wrong):
         first = wrong[0]
-        why = Bar(reasons[first]).name.lower().replace("_", " ")
+        why = Ineligibility(reasons[first]).name.lower().replace("_", " ")
         others = f", and so for {len(wrong) - 1} more sections" if len(wrong) > 1 else ""
         yield (
             f"{place(problem, node)}: {problem.catalogue.names[options[first]]} is not allowed on "
@@ -154,9 +151,12 @@ def broken_limits(problem: Problem, node: int, year: Year) -> Iterator[str]:
     for rule in problem.rules:
         if rule.year != problem.tree.node_year[node]:
             continue
-        value, limit = measure(problem, rule, year), rule.limit_at(budget)
-        if (limit - value if rule.at_least else value - limit) > allowance(limit):
+        value, limit = (
+            float(rule.contributions(problem, year, slice(None)).sum()),
+            rule.limit_at(budget),
+        )
+        if rule.sign * (value - limit) > allowance(limit):
             yield (
-                f"{place(problem, node)}: {rule.measure.replace('_', ' ')} of {rule.label} is "
+                f"{place(problem, node)}: {rule.kind.words} {rule.label} is "
                 f"{value:,.10g}, not at {'least' if rule.at_least else 'most'} {limit:,.10g}"
             )

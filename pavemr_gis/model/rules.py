@@ -1,13 +1,26 @@
 """An agency's rules that tie sections together, and its attitude to risk."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple, assert_never
 
 import numpy as np
 
-from .arrays import Flags, Floats
+from .arrays import TOLERANCE, Flags, Floats, Ints
+
+if TYPE_CHECKING:
+    from .problem import Problem
+    from .step import Year
 
 Measure = Literal["spend", "mean_condition", "poor_share"]
+"""Every `match` on a measure ends in `assert_never`, so mypy lists each that a new one needs."""
+
+
+class Kind(NamedTuple):
+    """How a measure is named in messages, and what its figures are."""
+
+    words: str
+    unit: Literal["money", "condition", "share"]
+    rises_with_condition: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +46,47 @@ class Rule:
     """Spend only: `limit` is a share of the budget that arrives."""
     poor_below: float = 0.5
 
+    @property
+    def sign(self) -> float:
+        """The factor that turns the rule into an upper limit."""
+        return -1.0 if self.at_least else 1.0
+
+    @property
+    def kind(self) -> Kind:
+        match self.measure:
+            case "spend":
+                return Kind("spend on", "money")
+            case "mean_condition":
+                return Kind("mean condition of", "condition", rises_with_condition=True)
+            case "poor_share":
+                return Kind("poor share of", "share")
+        assert_never(self.measure)
+
+    @property
+    def by_area(self) -> bool:
+        """Whether the measure is a mean over the sections' area, and not a sum of money."""
+        return self.kind.unit != "money"
+
     def limit_at(self, budget: float) -> float:
         return self.limit * budget if self.of_budget else self.limit
+
+    def contributions(self, problem: "Problem", year: "Year", sections: Ints | slice) -> Floats:
+        """What each of these sections adds to the measure. `year` has a row for each of them."""
+        overall = problem.overall(year.state.condition)
+        match self.measure:
+            case "spend":
+                value = (
+                    year.spend if self.treatments is None else year.spend * self.treatments
+                ).sum(1)
+            case "mean_condition":
+                value = overall
+            case "poor_share":
+                value = overall < self.poor_below - TOLERANCE
+            case _:
+                assert_never(self.measure)
+        if self.by_area:
+            value = value * problem.area[sections] / problem.area[self.sections].sum()
+        return value * self.sections[sections]
 
 
 @dataclass(frozen=True)
@@ -53,7 +105,11 @@ class Risk:
             return (probability > 0).astype(float)
         return np.minimum(1.0, probability / self.tail)
 
-    def tail_cost(self, cost: Floats, probability: Floats) -> float:
+    def tail_weights(self, cost: Floats, probability: Floats) -> Floats:
+        """How much each scenario counts in the tail, given each one's cost."""
         dearest = np.argsort(-cost, kind="stable")
         filled = np.minimum(1.0, np.cumsum(self.caps(probability)[dearest]))
-        return float(np.diff(filled, prepend=0.0) @ cost[dearest])
+        return np.diff(filled, prepend=0.0)[np.argsort(dearest)]
+
+    def tail_cost(self, cost: Floats, probability: Floats) -> float:
+        return float(self.tail_weights(cost, probability) @ cost)

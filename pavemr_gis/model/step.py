@@ -5,14 +5,14 @@ from enum import IntEnum
 
 import numpy as np
 
-from .arrays import BANDS, SKID, TOLERANCE, Flags, Floats, Ints
+from .arrays import BANDS, N_INDICATORS, SKID, TOLERANCE, Flags, Floats, Ints
 from .catalogue import NOTHING
 from .problem import FREE, UNTREATED, Problem
 
 NEVER = -10_000  # In `State.last_applied`.
 
 
-class Bar(IntEnum):
+class Ineligibility(IntEnum):
     """Why an option is not open to a section in a year."""
 
     NONE = 0
@@ -54,7 +54,7 @@ class Year:
     delay_cost: Floats
     vehicle_cost: Floats
     crash_cost: Floats
-    value_lost: Floats
+    salvage_loss: Floats
     """Zero but in the last year."""
 
     @property
@@ -64,13 +64,13 @@ class Year:
     @property
     def total(self) -> Floats:
         users = self.delay_cost + self.vehicle_cost + self.crash_cost
-        return self.agency_cost + users + self.value_lost
+        return self.agency_cost + users + self.salvage_loss
 
 
 def start(problem: Problem) -> State:
     """The sections as the plan finds them, past works included."""
     n, years, past = problem.n_sections, problem.tree.n_years, problem.past_works
-    everyone, no_band = np.arange(n), np.zeros((n, 4), dtype=np.int64)
+    everyone, no_band = np.arange(n), np.zeros((n, N_INDICATORS), dtype=np.int64)
     untreated = _curve(problem, everyone, UNTREATED, no_band, problem.untreated_age, years)
     never = np.full((n, len(problem.catalogue.codes)), NEVER)
     state = State(0, np.array(problem.condition), untreated, np.zeros(n, dtype=bool), never)
@@ -84,12 +84,12 @@ def start(problem: Problem) -> State:
 
 
 def band_of(worn: Floats) -> Ints:
-    """The band (2-7), counted from 0."""
+    """The band (eq. 2-7), counted from 0."""
     return np.clip(np.ceil(BANDS * (worn - TOLERANCE)).astype(np.int64), 1, BANDS) - 1
 
 
-def prices(problem: Problem, state: State) -> Floats:
-    """(section, treatment): the agency cost of each treatment this year (14-16)."""
+def treatment_costs(problem: Problem, state: State) -> Floats:
+    """(section, treatment): the agency cost of each treatment this year (eq. 14-16)."""
     distress = 1.0 - problem.overall(state.condition)
     return problem.cost[:, state.year] * np.where(problem.catalogue.scaled, distress[:, None], 1.0)
 
@@ -100,63 +100,65 @@ def step(problem: Problem, state: State, options: Ints) -> Year:
     applied = catalogue.includes[options]
     worn = _worn(state)
     bands = band_of(worn)
-    condition = _repaired(problem, worn, options)
+    condition = problem.catalogue.repaired(worn, options)
     aged = State(t + 1, condition, state.losses[:, :, 1:], state.treated, state.last_applied)
     last = t == problem.tree.n_years - 1
     return Year(
         state=_remember(problem, aged, applied, bands, t),
         bands=bands,
-        spend=prices(problem, state) * applied,
+        spend=treatment_costs(problem, state) * applied,
         delay_cost=(problem.delay_cost[:, t] * applied).sum(axis=1),
         vehicle_cost=vehicle_cost_at(problem, t, problem.overall(state.condition)),
         crash_cost=problem.crash_cost[:, t] * (1.0 - state.condition[:, SKID]),
-        value_lost=problem.asset_value * (1.0 - problem.overall(condition)) * last,
+        salvage_loss=problem.asset_value * (1.0 - problem.overall(condition)) * last,
     )
 
 
-def bars(problem: Problem, state: State) -> Ints:
-    """(section, option): the `Bar` against each option this year; `Bar.NONE` where it is open."""
+def ineligibility(problem: Problem, state: State) -> Ints:
+    """(section, option): the `Ineligibility` against each option this year; `Ineligibility.NONE`
+    where it is open.
+    """
     t, options = state.year, problem.catalogue.options
-    by_treatment = _treatment_bars(problem, state)
+    by_treatment = _treatment_ineligibility(problem, state)
     result = np.zeros((problem.n_sections, len(options)), dtype=np.int8)
     for index, option in enumerate(options[1:], start=1):
         result[:, index] = by_treatment[:, option].max(axis=1)
     failed = problem.overall(state.condition) < problem.stop_gap_below - TOLERANCE
-    result[failed, NOTHING] = Bar.STOP_GAP
+    result[failed, NOTHING] = Ineligibility.STOP_GAP
     bound = np.flatnonzero(problem.committed[:, t] != FREE)
-    result[bound] = Bar.COMMITTED_OTHERWISE
-    result[bound, problem.committed[bound, t]] = Bar.NONE
+    result[bound] = Ineligibility.COMMITTED_OTHERWISE
+    result[bound, problem.committed[bound, t]] = Ineligibility.NONE
     held = np.flatnonzero(np.isfinite(problem.floor[:, t]))
-    after = _repaired(problem, _worn(state)[held, None], np.arange(len(options)))
+    after = problem.catalogue.repaired(_worn(state)[held, None], np.arange(len(options)))
     low = problem.overall(after) < problem.floor[held, t, None] - TOLERANCE
-    result[held] = np.where(low & (result[held] == Bar.NONE), Bar.BELOW_FLOOR, result[held])
+    result[held] = np.where(
+        low & (result[held] == Ineligibility.NONE), Ineligibility.BELOW_FLOOR, result[held]
+    )
     return result
 
 
-def _treatment_bars(problem: Problem, state: State) -> Ints:
+def _treatment_ineligibility(problem: Problem, state: State) -> Ints:
     t, catalogue = state.year, problem.catalogue
     result = np.zeros(state.last_applied.shape, dtype=np.int8)
-    price = prices(problem, state)
-    for k in np.flatnonzero(catalogue.price_caps.any(axis=1)):
-        cap = problem.cost[:, t, catalogue.price_caps[k]].min(axis=1)
-        result[price[:, k] > cap + TOLERANCE, k] = Bar.DEARER_THAN_REHABILITATION
+    cost = treatment_costs(problem, state)
+    for k in np.flatnonzero(catalogue.cost_caps.any(axis=1)):
+        cap = problem.cost[:, t, catalogue.cost_caps[k]].min(axis=1)
+        result[cost[:, k] > cap + TOLERANCE, k] = Ineligibility.DEARER_THAN_REHABILITATION
     if problem.technical_constraints:
         values = np.column_stack([state.condition, problem.overall(state.condition)])[:, None]
-        result[(values > problem.trigger_high + TOLERANCE).any(axis=2)] = Bar.CONDITION_TOO_HIGH
-        result[(problem.trigger_low > values + TOLERANCE).any(axis=2)] = Bar.CONDITION_TOO_LOW
-    result[t - state.last_applied < catalogue.repeat_after] = Bar.TOO_SOON
-    result[problem.forbidden[:, t]] = Bar.FORBIDDEN
+        result[(values > problem.trigger_high + TOLERANCE).any(axis=2)] = (
+            Ineligibility.CONDITION_TOO_HIGH
+        )
+        result[(problem.trigger_low > values + TOLERANCE).any(axis=2)] = (
+            Ineligibility.CONDITION_TOO_LOW
+        )
+    result[t - state.last_applied < catalogue.repeat_after] = Ineligibility.TOO_SOON
+    result[problem.forbidden[:, t]] = Ineligibility.FORBIDDEN
     return result
 
 
 def _worn(state: State) -> Floats:
     return np.maximum(0.0, state.condition - state.losses[:, :, 0])
-
-
-def _repaired(problem: Problem, worn: Floats, options: Ints) -> Floats:
-    """Equation 12, with reset-to values."""
-    catalogue = problem.catalogue
-    return np.minimum(1.0, np.maximum(worn + catalogue.gains[options], catalogue.resets[options]))
 
 
 def vehicle_cost_at(problem: Problem, t: int, overall: Floats) -> Floats:
@@ -174,12 +176,14 @@ def _curve(
     """(section, indicator, years): a curve's losses after its first `skip` years."""
     family = problem.family[sections, None, None]
     ages = skip[:, None, None] + np.arange(years)
-    steps = problem.steps[family, treatment, bands[:, :, None], np.arange(4)[:, None], ages]
-    return problem.wear[sections, None, None] * steps
+    rates = problem.deterioration_rates[
+        family, treatment, bands[:, :, None], np.arange(N_INDICATORS)[:, None], ages
+    ]
+    return problem.wear[sections, None, None] * rates
 
 
 def _remember(problem: Problem, state: State, applied: Flags, bands: Ints, when: int) -> State:
-    """Let the treatments applied in year `when` govern later losses (8-11) and repeats."""
+    """Let the treatments applied in year `when` govern later losses (eq. 8-11) and repeats."""
     curves = applied & problem.sets_curve
     renewed = curves.any(axis=1)
     losses = state.losses.copy()

@@ -15,7 +15,7 @@ from .money import short_money
 
 @dataclass(frozen=True, eq=False)
 class ScenarioTree:
-    """Scenarios with equal budgets up to a year share a node, and so a decision, there (45).
+    """Scenarios with equal budgets up to a year share a node, and so a decision, there (eq. 45).
 
     Scenarios and years are counted from 0 here. Scenario 0 is the baseline. Nodes are numbered
     year by year, and the baseline's node comes first in its year.
@@ -29,7 +29,7 @@ class ScenarioTree:
 
     @classmethod
     def certain(cls, first_year: int, budgets: Sequence[float] | Floats) -> "ScenarioTree":
-        """The deterministic case (46)."""
+        """The deterministic case (eq. 46)."""
         return cls(first_year, np.array([budgets], dtype=float), np.ones(1))
 
     @classmethod

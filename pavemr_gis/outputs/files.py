@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from pavemr_gis.model import InputError
+from pavemr_gis.remedies import option
 
 FilePath = str | os.PathLike[str]
 
@@ -77,7 +78,8 @@ def _check_replaceable(path: Path, overwrite: bool, inputs: Iterable[FilePath]) 
                 )
     if not overwrite:
         raise InputError(
-            f"The output {path} already exists. Give another name, or --overwrite to replace it."
+            f"The output {path} already exists. Give another name, or {option('overwrite', True)} "
+            "to replace it."
         )
     if not os.access(path, os.W_OK):
         raise InputError(f"The output {path} is read-only. Give another name.")

@@ -19,10 +19,13 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from pavemr_gis.database import quoted
+from pavemr_gis.inputs.data import geometry_of
+
 from .files import FilePath, whole_file
 from .legends import Shape
 from .qml import Style, shape_of
-from .sql import Cells, insert, quoted, typed
+from .sql import Cells, insert, typed
 
 VERSION = "1.2"  # QGIS 3.22 warns about 1.4.
 KEY, GEOMETRY = "fid", "geom"
@@ -84,12 +87,6 @@ def write_geopackage(
             if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
                 raise OSError(str(error)) from error
             raise
-
-
-def geometry_of(rows: pd.DataFrame) -> gpd.GeoSeries | None:
-    """The geometry of a frame that has any column of it."""
-    has_column = isinstance(rows, gpd.GeoDataFrame) and rows.active_geometry_name in rows
-    return rows.geometry if has_column else None
 
 
 def _write(draft: Path, layers: Sequence[Layer | View]) -> None:

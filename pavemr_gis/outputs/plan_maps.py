@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pavemr_gis.inputs.data import geometry_of
 from pavemr_gis.model import NOTHING
 
-from .geopackage import geometry_of
 from .palette import CONDITION, option_symbols
 from .plan_tables import PlanTables
 

@@ -2,8 +2,9 @@
 
 from pathlib import PurePosixPath
 
-from .geopackage import geometry_of
-from .plan_file import map_styles
+from pavemr_gis.inputs.data import geometry_of
+
+from .plan_layers import map_styles
 from .plan_maps import GROUP, HEADING, MAP, SCENARIO, YEAR, filled, maps_of
 from .plan_tables import PlanTables
 from .project import Group, Project, ProjectLayer, view_of

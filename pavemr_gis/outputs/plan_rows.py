@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.model import COST_PARTS, INDICATORS, NOTHING, Floats, Ints, Plan
+from pavemr_gis.model import INDICATORS, NOTHING, Floats, Ints, Plan
 
 CHANGES = ("added", "dropped", "replaced")
 
@@ -71,7 +71,7 @@ def _outcomes(plan: Plan, section: Ints, node: Ints) -> pd.DataFrame:
             "year": tree.first_year + tree.node_year[node],
             "treatment": texts(catalogue.labels[1:], option),
             "treatment_name": texts(catalogue.names[1:], option),
-            **{part: getattr(outcome, part)[section, node] for part in COST_PARTS},
+            **{part: cost[section, node] for part, cost in outcome.costs.items()},
             **{f"q_{name}": condition[:, k] for k, name in enumerate(INDICATORS)},
             "q_overall": problem.overall(condition),
             "change": texts(CHANGES, change),

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from pavemr_gis.inputs.data import geometry_of
 from pavemr_gis.model import INDICATORS, NOTHING, TOLERANCE
 
-from .geopackage import geometry_of
 from .legends import Categorised, Category, Filter, Filtered, Legend, Single, Symbol, literal
 from .palette import (
     CERTAINTY,
@@ -99,7 +99,7 @@ class PlanStyles:
 
     def __init__(self, tables: PlanTables) -> None:
         self.tables, self.scale = tables, tables.scale
-        self.problem, self.currency = tables.plan.problem, tables.data.settings["currency"]
+        self.problem, self.currency = tables.plan.problem, tables.data.settings.currency
         catalogue, symbols = self.problem.catalogue, option_symbols(self.problem.catalogue)
         self.treatments = [
             Category(catalogue.labels[option], catalogue.names[option], symbols[option])

@@ -3,19 +3,17 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from pavemr_gis import __version__
+from pavemr_gis.analysis.network import area_shares, scenario_table
+from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.inputs.scales import Scale
 from pavemr_gis.model import INDICATORS, NOTHING, TOLERANCE, Floats, Plan
 
 from .plan_rows import PlanRows, plan_rows, texts
-
-if TYPE_CHECKING:
-    from pavemr_gis.inputs.data import PlanningData
-    from pavemr_gis.inputs.scales import Scale
 
 Summary = dict[str, str | int | float | None]
 
@@ -65,11 +63,11 @@ class PlanTables:
             "target_gap": float(plan.target_gap),
             "stop_reason": plan.stop_reason,
             "seconds": round(float(plan.seconds), 3),
-            "currency": settings["currency"],
+            "currency": settings.currency,
             "condition_scale": self.scale.key,
             "condition_name": self.scale.name,
             "source": self.data.network.source,
-            "format_version": int(settings["format_version"]),
+            "format_version": settings.format_version,
             "pavemr_version": __version__,
         }
 
@@ -116,22 +114,15 @@ class PlanTables:
 
     @cached_property
     def scenarios(self) -> pd.DataFrame:
-        outcome, tree = self.plan.outcome, self.plan.problem.tree
-        return pd.DataFrame(
-            {
-                "scenario": np.arange(tree.n_scenarios) + 1,
-                "name": [tree.describe(s) for s in range(tree.n_scenarios)],
-                "probability": tree.probability,
-                "cost": outcome.scenario_cost,
-                "change_cost": outcome.scenario_change_cost,
-            }
-        )
+        outcome = self.plan.outcome
+        costs = {"cost": outcome.scenario_cost, "change_cost": outcome.scenario_change_cost}
+        return scenario_table(outcome.problem.tree, **costs)
 
     @cached_property
     def budgets(self) -> pd.DataFrame:
         """The input table, with each budget's price."""
         tree, table = self.plan.problem.tree, self.data.network.tables["budgets"]
-        prices = self.plan.budget_prices
+        prices = self.plan.budget_duals
         price = np.full(tree.n_nodes, np.nan) if prices is None else prices + 0.0
         weight = tree.through_nodes(self._scenario_weights())
         saving = np.divide(price, weight, out=np.full(tree.n_nodes, np.nan), where=weight > 0)
@@ -143,15 +134,12 @@ class PlanTables:
     def years(self) -> pd.DataFrame:
         """Spend and condition for each scenario and year."""
         outcome, problem = self.plan.outcome, self.plan.problem
-        tree, share = problem.tree, self._area_share
+        tree, share = problem.tree, area_shares(self.plan.problem)
         by_node = {
             "year": tree.first_year + tree.node_year,
             "budget": tree.node_budget,
             "spend": outcome.agency_cost.sum(axis=0),
-            **{
-                part: getattr(outcome, part).sum(axis=0)
-                for part in ("delay_cost", "vehicle_cost", "crash_cost", "value_lost")
-            },
+            **{part: cost.sum(axis=0) for part, cost in list(outcome.costs.items())[1:]},
             "sections_treated": (outcome.choices != NOTHING).sum(axis=0),
             "changes": outcome.changes,
             **{f"mean_{n}": share @ outcome.condition[..., k] for k, n in enumerate(INDICATORS)},
@@ -163,7 +151,7 @@ class PlanTables:
 
     def network_condition(self, overall: Floats) -> dict[str, Floats]:
         """Means by area of overall conditions that have sections on their first axis."""
-        share, poor_below = self._area_share, float(self.data.settings["poor_below"])
+        share, poor_below = area_shares(self.plan.problem), self.data.settings.poor_below
         return {
             "mean_condition": share @ overall,
             "condition": self.shown(share @ overall),
@@ -174,17 +162,10 @@ class PlanTables:
         """Overall condition on the scale that the user gave."""
         return np.round(self.scale.from_condition(overall), self.scale.decimals + 1)
 
-    @cached_property
-    def _area_share(self) -> Floats:
-        area = self.plan.problem.area
-        return area / area.sum() if area.any() else np.full(len(area), 1 / len(area))
-
     def _scenario_weights(self) -> Floats:
         """How much each scenario's cost counts in this plan's objective, its tail included."""
         problem, cost = self.plan.problem, self.plan.outcome.scenario_cost
-        dearest = np.argsort(-cost, kind="stable")
-        filled = np.minimum(1.0, problem.risk.caps(problem.tree.probability)[dearest].cumsum())
-        tail = np.diff(filled, prepend=0.0)[np.argsort(dearest)]
+        tail = problem.risk.tail_weights(cost, problem.tree.probability)
         return problem.scenario_weights + problem.risk.weight * tail
 
 

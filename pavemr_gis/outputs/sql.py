@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pavemr_gis.database import quoted
+
 Cells = NDArray[Any]
 
 # The most values that every SQLite binds to one statement.
@@ -21,11 +23,6 @@ _NUMBER_TYPES = {
     "mixed-integer-float": ("REAL", "float64"),
     "decimal": ("REAL", "float64"),
 }
-
-
-def quoted(name: str) -> str:
-    """A table or column name, for SQL and for QGIS expressions."""
-    return '"' + name.replace('"', '""') + '"'
 
 
 def typed(column: pd.Series) -> tuple[str, Cells]:

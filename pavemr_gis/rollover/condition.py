@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.inputs.schema import CONDITIONS
 from pavemr_gis.model import INDICATORS, NOTHING, Floats, Ints, PastWorks, Problem, start, step
 from pavemr_gis.model.step import band_of
 
-from .claims import Slot
+from .logged_works import Slot
 
-CONDITIONS = [f"q_{name}" for name in INDICATORS]
 BANDS = [f"band_{name}" for name in INDICATORS]
 
 
@@ -69,17 +69,22 @@ def _with_late_works(
     """Work of a year before the plan, which it did not know of. A later survey has `seen` it."""
     catalogue, past, before = problem.catalogue, problem.past_works, problem.condition[sections]
     gains, condition = catalogue.gains[options], problem.condition.copy()
-    after = np.minimum(1.0, np.maximum(before + gains, catalogue.resets[options]))
+    after = catalogue.repaired(before, options)
     condition[sections] = np.where(seen[:, None], before, after)
     bands = band_of(before - gains * seen[:, None])
     work, treatment = np.nonzero(catalogue.includes[options])
     ago = problem.tree.first_year - year
     added = PastWorks(sections[work], treatment, np.full(len(work), ago), bands[work])
     both = (np.concatenate([getattr(past, name), new]) for name, new in vars(added).items())
-    steps = _longer(problem.steps, ago + problem.tree.n_years)
-    return replace(problem, condition=condition, past_works=PastWorks(*both), steps=steps), bands
+    rates = _longer(problem.deterioration_rates, ago + problem.tree.n_years)
+    return replace(
+        problem,
+        condition=condition,
+        past_works=PastWorks(*both),
+        deterioration_rates=rates,
+    ), bands
 
 
-def _longer(steps: Floats, ages: int) -> Floats:
-    more = max(0, ages - steps.shape[-1])
-    return np.pad(steps, [(0, 0)] * (steps.ndim - 1) + [(0, more)], mode="edge")
+def _longer(rates: Floats, ages: int) -> Floats:
+    more = max(0, ages - rates.shape[-1])
+    return np.pad(rates, [(0, 0)] * (rates.ndim - 1) + [(0, more)], mode="edge")

@@ -7,12 +7,13 @@ import pandas as pd
 
 from pavemr_gis.inputs import budgets
 from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.inputs.findings import Findings
 from pavemr_gis.inputs.sources import match_ids
-from pavemr_gis.inputs.wording import Findings, some
+from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import FREE, NOTHING, ScenarioTree, short_money
 
-from .claims import Slot
-from .ledger import Ledger
+from .conflicts import Settlement
+from .logged_works import Slot
 
 # Each dated figure, and whether it grows with traffic as well as with prices.
 _FIGURES = {
@@ -32,7 +33,7 @@ def rolled_tree(data: PlanningData, years: range, findings: Findings) -> Scenari
     But where the years that are over were certain, the risk is that of particular later years,
     and stays with them.
     """
-    tree, rise = data.problem.tree, 1 + float(data.settings["inflation"])
+    tree, rise = data.problem.tree, 1 + data.settings.inflation
     if years == tree.years:
         return tree
     offsets, last = np.array(years) - tree.first_year, tree.n_years - 1
@@ -76,8 +77,8 @@ def _rolled_figures(data: PlanningData, name: str, years: range) -> pd.DataFrame
     in_plan = np.bincount(series, (year >= old[0]) & (year <= old[-1]))[series]
     undated = np.bincount(series, np.isnan(year))[series]
     last_rows = (year == latest) & (in_plan >= len(old)) & (undated == 0)
-    prices = 1 + float(data.settings["inflation"])
-    traffic = prices * (1 + float(data.settings["traffic_growth"]))
+    prices = 1 + data.settings.inflation
+    traffic = prices * (1 + data.settings.traffic_growth)
     parts = [table[~(year < years[0])]]
     for new_year in years:
         rows = last_rows & (year < new_year)
@@ -110,7 +111,7 @@ def _rolled_rules(
 
 
 def rolled_commitments(
-    data: PlanningData, ledger: Ledger, first_year: int, findings: Findings
+    data: PlanningData, settlement: Settlement, first_year: int, findings: Findings
 ) -> pd.DataFrame:
     """Those still to come, and the started works, which take the place of any in their way."""
     sections, labels = data.network.sections, data.problem.catalogue.labels
@@ -118,10 +119,10 @@ def rolled_commitments(
     table = data.network.tables.get("commitments", pd.DataFrame(columns=columns))
     table = table[table["year"] >= first_year]
     slots = zip(match_ids(table["section_id"], ids).tolist(), table["year"], strict=True)
-    started = np.array([slot in ledger.committed for slot in slots], dtype=bool)
-    _report_promises(data, ledger, first_year, findings)
+    started = np.array([slot in settlement.committed for slot in slots], dtype=bool)
+    _report_promises(data, settlement, first_year, findings)
     rows = [
-        (ids[s], year, labels[option]) for (s, year), option in sorted(ledger.committed.items())
+        (ids[s], year, labels[option]) for (s, year), option in sorted(settlement.committed.items())
     ]
     added = pd.DataFrame(rows, columns=columns).assign(note="Started, as the work log says")
     parts = [part.astype(object) for part in (table[~started], added) if len(part)]
@@ -129,23 +130,27 @@ def rolled_commitments(
 
 
 def _report_promises(
-    data: PlanningData, ledger: Ledger, first_year: int, findings: Findings
+    data: PlanningData, settlement: Settlement, first_year: int, findings: Findings
 ) -> None:
     """Commitments that were not kept, that gave way, or whose work is done already."""
     problem, rows = data.problem, np.flatnonzero(data.network.sections["planned"])
-    done: Mapping[Slot, int] = ledger.done
+    done: Mapping[Slot, int] = settlement.done
     for section, t in np.argwhere(problem.committed != FREE).tolist():
         row, year, option = rows[section], problem.tree.years[t], problem.committed[section, t]
         promise = f"{problem.catalogue.names[option]} was committed for {year}"
         earlier = (done.get((row, past)) for past in range(problem.tree.first_year, first_year))
         if year < first_year:
-            if option == NOTHING or (row, year) in done or (row, first_year) in ledger.committed:
+            if (
+                option == NOTHING
+                or (row, year) in done
+                or (row, first_year) in settlement.committed
+            ):
                 continue
             wrong, action = (
                 "but was not done",
                 "It returns to the pool. Commit it again to keep it.",
             )
-        elif ledger.committed.get((row, year), option) != option:
+        elif settlement.committed.get((row, year), option) != option:
             wrong, action = "but other work has started", "The started work takes its place."
         elif option != NOTHING and option in earlier:
             wrong, action = "and has been done already", "It stands. Delete it if it is met."

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from pavemr_gis import log_format
+from pavemr_gis.fieldwork import log_format
+from pavemr_gis.fieldwork.log_format import INFO_TABLE, LOG_FILE, LOG_TABLE, PHOTO_FILE, PHOTO_TABLE
 from pavemr_gis.inputs.options import Source
 from pavemr_gis.inputs.sources.files import DataFile, open_file, open_table
 from pavemr_gis.inputs.sources.geopackage import read_plain_table
 from pavemr_gis.inputs.sources.table import FileOptions, Table
-from pavemr_gis.log_format import INFO_TABLE, LOG_FILE, LOG_TABLE, PHOTO_FILE, PHOTO_TABLE
 from pavemr_gis.model import InputError
 
 PHOTO_COLUMNS = ["entry_id", "photo", "caption", "folder"]

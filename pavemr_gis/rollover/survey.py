@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.inputs.findings import Findings
 from pavemr_gis.inputs.options import InputOptions
+from pavemr_gis.inputs.schema import CONDITIONS
 from pavemr_gis.inputs.sources import read_network
 from pavemr_gis.inputs.sources.table import squash
-from pavemr_gis.inputs.wording import Findings
 from pavemr_gis.model import Flags, Floats
 
-from .condition import CONDITIONS
-from .placing import parent_id
+from .section_matching import parent_id
 
 _TRAFFIC = ["aadt", "truck_share"]
 _STRAY_ID = re.compile(r"'(.+)' matches no section")

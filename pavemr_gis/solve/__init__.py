@@ -16,7 +16,7 @@ def solve(
 ) -> Plan:
     """The best plan found, with its proved bound. Raises `NoPlanError` if there is none.
 
-    `start` is a plan of a like problem: its prices and choices are tried first, where they fit.
+    `start` is a plan of a like problem: its duals and choices are tried first, where they fit.
     A time limit or Ctrl-C ends the search with the best plan so far.
     """
     options, tree = options or SolveOptions(), problem.tree
@@ -26,13 +26,13 @@ def solve(
         from .milp import solve_milp
 
         return solve_milp(problem, options, progress)
-    from .decomposition import solve_by_prices
+    from .decomposition.search import solve_by_decomposition
 
-    return solve_by_prices(problem, options, progress, start)
+    return solve_by_decomposition(problem, options, progress, start)
 
 
 def extra_costs(plan: Plan, progress: Progress = silent) -> Floats:
     """See `alternatives.extra_costs`."""
-    from . import alternatives
+    from .decomposition import alternatives
 
     return alternatives.extra_costs(plan, progress)

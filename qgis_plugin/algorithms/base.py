@@ -8,7 +8,6 @@ import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -35,7 +34,7 @@ from ..layers.results import ResultLayer, load_when_done, staged
 from ..run import Run
 from ..threads import on_main_thread
 from .options import Option, PlanFile, Table
-from .wording import in_toolbox_words
+from .wording import labels_for
 
 GROUPS = {
     "start": "Getting started",
@@ -151,8 +150,8 @@ class CommandAlgorithm(Algorithm):
         return [argument for option in self.options for argument in option.arguments(run)]
 
     def run_command(self, run: Run, arguments: Sequence[str], output: Path) -> dict[str, Any]:
-        reword = partial(in_toolbox_words, options=self.options)
-        return run_job(engine_python(run.feedback), [self.command, *arguments], output, run, reword)
+        labels = labels_for(self.options)
+        return run_job(engine_python(run.feedback), [self.command, *arguments], output, run, labels)
 
     def figures_in(self, answer: dict[str, Any]) -> dict[str, Any]:
         return {figure.name: figure.value_in(answer) for figure in self.figures}

@@ -25,14 +25,13 @@ class Sections(Table):
 class JoinFields(Field):
     """The sections' side of the match, which passes the table's side too."""
 
+    takes_advice = False  # Advice on joins is text to type, which belongs in JOIN_ON.
+
     def value(self, run: Run) -> str:
         left, right = run.text(self.name), run.text("JOIN_TABLE_FIELD")
         if bool(left) != bool(right):
             raise QgsProcessingException("Choose both join fields, or neither.")
         return f"{left}={right}" if left else ""
-
-    def mention_in(self, message: str) -> None:
-        """The engine's advice on `--on` is text to type, which belongs in JOIN_ON."""
 
 
 class JoinedCondition(Field):

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import ClassVar
 
 from qgis.core import (
     QgsProcessing,
@@ -44,6 +44,8 @@ class Option:
     advanced: bool = False
     required: bool = False
     default: str | float | None = None
+    takes_advice: ClassVar[bool] = True
+    """Whether what the engine advises for the flag can be typed or chosen here."""
 
     def definition(self) -> QgsProcessingParameterDefinition:
         parameter = self.widget()
@@ -58,11 +60,6 @@ class Option:
     def arguments(self, run: Run) -> list[str]:
         value = self.value(run) if self.flag else ""
         return [self.flag + value] if value else []
-
-    def mention_in(self, message: str) -> str | None:
-        """This option's flag as the engine's message has it, as `--cut` or `--field iri`."""
-        words = self.flag.replace("=", " ").strip()
-        return words if words and re.search(rf"{words}(?![\w-])", message) else None
 
     def widget(self) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterString(self.name, self.label)

@@ -1,8 +1,7 @@
-"""The engine's advice, which names commands and flags, in the words of the toolbox."""
+"""The toolbox's labels, with which the engine words its advice for a dialog."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 from qgis.core import QgsApplication
@@ -10,22 +9,14 @@ from qgis.core import QgsApplication
 from .options import Option
 
 
-def in_toolbox_words(message: str, options: Sequence[Option]) -> str:
-    """Commands become algorithm names, and each flag's parameter is named at the end."""
-    message = re.sub(r"`pavemr (\w+)`", _algorithm_name, message)
-    named: dict[str, Option] = {}
-    for option in options:
-        flag = option.mention_in(message)
-        # `--field iri` says more than `--field`.
-        if flag and not any(known.startswith(f"{flag} ") for known in named):
-            named.setdefault(flag, option)
-    hints = [
-        f"{flag} is “{option.label}”" + (" under Advanced" if option.advanced else "")
-        for flag, option in named.items()
-    ]
-    return f"{message} (In QGIS, {'; '.join(hints)}.)" if hints else message
-
-
-def _algorithm_name(command: re.Match[str]) -> str:
-    algorithm = QgsApplication.processingRegistry().algorithmById(f"pavemr:{command[1]}")
-    return f"“{algorithm.displayName()}”" if algorithm else command[0]
+def labels_for(options: Sequence[Option] = ()) -> dict[str, list[str]]:
+    """The engine's `remedies.Labels` for every algorithm, and for these options."""
+    provider = QgsApplication.processingRegistry().providerById("pavemr")
+    labels = {a.name(): [f"“{a.displayName()}”"] for a in provider.algorithms()} if provider else {}
+    named = {option.name: option for option in options}
+    for option in (option for option in options if option.flag and option.takes_advice):
+        unit = named.get(getattr(option, "unit", ""))
+        where = " (under Advanced)" if option.advanced else ""
+        words = [f"“{option.label}”{where}", *([f"“{unit.label}”"] if unit else [])]
+        labels.setdefault(option.flag.rstrip("="), words)
+    return labels

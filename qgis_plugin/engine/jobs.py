@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,21 +18,21 @@ DRAFT = re.compile(r"(\.pavemr-\w{8}[/\\])(.*?)(?=  |$)", re.MULTILINE)
 
 
 def run_job(
-    python: Path, command: Sequence[str], output: Path, run: Run, reword: Callable[[str], str]
+    python: Path, command: Sequence[str], output: Path, run: Run, labels: Mapping[str, list[str]]
 ) -> dict[str, Any]:
-    """The command's JSON answer. `reword` is applied to all that it says in words."""
+    """The command's JSON answer. Its advice names things by these `labels`."""
     answer: list[str] = []
-    messages = _Messages(run.feedback, reword)
+    messages = _Messages(run.feedback)
     status = run_python(
         python,
         ["-m", "pavemr_gis", *command, "-o", str(output), "--json", "--progress=json"],
         run.feedback,
         on_output=answer.append,
         on_error=messages.read,
-        variables=temporary_files_in(run.scratch),
+        variables={**temporary_files_in(run.scratch), "PAVEMR_LABELS": json.dumps(labels)},
     )
     if status != 0:
-        raise QgsProcessingException(reword(messages.failure(status)))
+        raise QgsProcessingException(messages.failure(status))
     result: dict[str, Any] = json.loads("\n".join(answer))
     return result
 
@@ -40,9 +40,8 @@ def run_job(
 class _Messages:
     """The engine's stderr: one JSON object a line, or plain text if it crashes."""
 
-    def __init__(self, feedback: QgsProcessingFeedback, reword: Callable[[str], str]) -> None:
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
         self.feedback = feedback
-        self.reword = reword
         self.stage = ""
         self.errors: list[str] = []
         self.last_text = ""
@@ -58,11 +57,11 @@ class _Messages:
         elif "error" in event:
             self.errors.append(event["error"])
         elif "warning" in event:
-            self.feedback.pushWarning(self.reword(event["warning"]))
+            self.feedback.pushWarning(event["warning"])
         elif event.get("kind") == "result":
             self._show(event["message"])
         elif event.get("kind") == "note":
-            self.feedback.pushInfo(self.reword(event["message"]))
+            self.feedback.pushInfo(event["message"])
         elif "message" in event:
             self._advance(event["message"], event.get("done"))
 
@@ -74,7 +73,7 @@ class _Messages:
             # The log is HTML, in which a table's columns need spaces that do not collapse.
             self.feedback.pushCommandInfo(text.rstrip().replace(" ", "\N{NO-BREAK SPACE}"))
         else:
-            self.feedback.pushInfo(self.reword(DRAFT.sub(r"\2", text.rstrip())))
+            self.feedback.pushInfo(DRAFT.sub(r"\2", text.rstrip()))
 
     def _advance(self, stage: str, done: float | None) -> None:
         if stage != self.stage:

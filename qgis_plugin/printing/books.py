@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..review.stored_plan import Row
+from ..words import Words
 from .maps import Map, ends_of
 from .pages import Key, Part
 from .tables import Column, Table
-from .words import Words
 from .work import PlannedWork
 
 Facts = list[tuple[str, str]]

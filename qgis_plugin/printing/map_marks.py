@@ -8,8 +8,8 @@ from qgis.core import QgsRenderContext, QgsSymbol
 from qgis.PyQt.QtCore import QPointF, QRectF
 from qgis.PyQt.QtGui import QColor, QPen, QPolygonF
 
+from ..words import FOOT, MILE
 from .paper import BOLD, DOTS, INK, SMALL, Paper, in_dots
-from .words import FOOT, MILE
 
 RED = "#d73027"
 

@@ -23,8 +23,8 @@ from ..layers.files import table_uri
 from ..review.stored_plan import Row, StoredPlan
 from ..run import Run
 from ..threads import stop_if_cancelled
+from ..words import Words
 from .maps import Ground
-from .words import Words
 
 
 class PlannedWork:

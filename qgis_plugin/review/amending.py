@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback, QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 
-from ..algorithms.wording import in_toolbox_words
+from ..algorithms.wording import labels_for
 from ..engine.jobs import run_job
 from ..engine.locate import engine_python
 from ..run import Run
@@ -93,15 +93,11 @@ class AmendTask(QgsTask):
         run = Run(None, {}, QgsProcessingContext(), self.feedback, scratch)
         draft, changes = scratch / "plan.gpkg", scratch / "changes.gpkg"
         flags = [argument for each in self.amendments for argument in each.arguments()]
-        costs = run_job(python, ["amend", str(self.plan), *flags], draft, run, _reword)
-        counts = run_job(python, ["diff", str(self.plan), str(draft)], changes, run, _reword)
+        costs = run_job(python, ["amend", str(self.plan), *flags], draft, run, labels_for())
+        counts = run_job(python, ["diff", str(self.plan), str(draft)], changes, run, labels_for())
         stop_if_cancelled(self.feedback)
         output = next_name(self.plan, self.folder)
         changes.replace(changes_file(output))
         self.output = draft.replace(output)
         self.outcome = {**costs, **counts, "from": self.plan.stem, "asked": self.amendments}
         del self.outcome["output"]
-
-
-def _reword(message: str) -> str:
-    return in_toolbox_words(message, ())

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProcessingUtils, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
 
+from ..words import Words
 from .amending import Amendment
 from .stored_plan import StoredPlan, title_of
-from .widgets import add_row, column, fit_height, label, money, row, table
+from .widgets import add_row, column, fit_height, label, row, table
 
 HINT = "Pin or forbid works on the Street tab, then plan again. The new plan gets a new file."
 COUNTS = {
@@ -97,8 +99,9 @@ def _in_words(plan: StoredPlan, amendment: Amendment) -> tuple[str, str]:
 
 
 def _cost_in_words(outcome: dict[str, Any], currency: str) -> str:
+    money = partial(Words(currency).money, short=True)
     added = outcome["expected_cost_added"]
-    change = f"{'rises' if added > 0 else 'falls'} by {money(abs(added))} {currency}, to"
+    change = f"{'rises' if added > 0 else 'falls'} by {money(abs(added))}, to"
     words = f"The expected cost {change if round(added) else 'stays at'} "
     words += f"{money(outcome['expected_cost'])}, road users' costs included."
     gaps = [outcome["gap_money_before"], outcome["gap_money"]]

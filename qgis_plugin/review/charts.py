@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
+from ..words import short_money
 from .stored_plan import Row, StoredPlan
-from .widgets import money
 
 INK, FAINT, PAPER, SHOWN = map(QColor, ("#222222", "#8c8c8c", "#ffffff", "#0072b2"))
 BAR = QColor("#a9c7dc")
@@ -89,7 +89,9 @@ class SpendChart(Chart):
             painter.drawRect(bar(place, full["budget"]))
             painter.setPen(QPen(INK, 1))
             painter.drawRect(bar(place, row["budget"]))
-            self.write(painter, place, bar(place, row["budget"]).top() - 1, money(row["spend"]))
+            self.write(
+                painter, place, bar(place, row["budget"]).top() - 1, short_money(row["spend"])
+            )
 
 
 class ConditionChart(Chart):

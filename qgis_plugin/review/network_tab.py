@@ -6,9 +6,10 @@ from decimal import ROUND_UP, Context
 
 from qgis.PyQt.QtWidgets import QWidget
 
+from ..words import Words
 from .charts import ConditionChart, SpendChart
 from .stored_plan import StoredPlan
-from .widgets import column, label, money
+from .widgets import column, label
 
 
 class NetworkTab(QWidget):
@@ -42,10 +43,8 @@ class NetworkTab(QWidget):
             f"Poor: {now['poor_share']:.0%} of the area at the end of {year}, "
             f"{plan.start['poor_share']:.0%} at the start.{dashed}"
         )
-        cost = money(float(plan.summary["expected_cost"]))
-        self.proof.setText(
-            f"Expected cost to agency and road users: {cost} {currency}. {_proof(plan)}"
-        )
+        cost = Words(currency).money(float(plan.summary["expected_cost"]), short=True)
+        self.proof.setText(f"Expected cost to agency and road users: {cost}. {_proof(plan)}")
 
 
 def _proof(plan: StoredPlan) -> str:

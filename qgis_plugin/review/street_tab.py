@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
+from ..words import short_money
 from .amending import Amendment
 from .charts import ConditionChart
 from .stored_plan import Row, StoredPlan, title_of
@@ -15,7 +16,6 @@ from .widgets import (
     drop_down,
     fit_height,
     label,
-    money,
     row,
     swatch,
     table,
@@ -72,7 +72,9 @@ class StreetTab(QWidget):
             if each["change"] == "dropped":
                 work = f"Dropped: {plan.treatment_name(each['announced_treatment'])}"
             figures = (
-                [money(each["agency_cost"]), _chance(each["chance"])] if each["treatment"] else []
+                [short_money(each["agency_cost"]), _chance(each["chance"])]
+                if each["treatment"]
+                else []
             )
             item = add_row(self.timeline, [str(each["year"]), work, *figures], each["year"])
             for place in (2, 3):

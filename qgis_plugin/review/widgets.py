@@ -21,15 +21,6 @@ from qgis.PyQt.QtWidgets import (
 )
 
 
-def money(amount: float) -> str:
-    """Three digits and a suffix, which fit over a bar of a chart."""
-    amount, suffix = float(f"{amount:.3g}"), ""
-    for larger in "kMB":
-        if abs(amount) >= 1000:
-            amount, suffix = amount / 1000, larger
-    return f"{amount:g}{suffix}"
-
-
 def label(text: str = "", *, bold: bool = False) -> QLabel:
     shown = QLabel()
     shown.setTextFormat(Qt.TextFormat.PlainText)

@@ -7,12 +7,12 @@ import pytest
 
 from pavemr_gis.model import (
     AuditError,
-    Bar,
+    Ineligibility,
     InputError,
     Plan,
     Risk,
     ScenarioTree,
-    bars,
+    ineligibility,
     replay,
     start,
     step,
@@ -55,7 +55,7 @@ def test_the_five_costs_of_a_year():
     assert year.agency_cost == pytest.approx(100 * 0.5 + 100)
     assert year.delay_cost == pytest.approx(14)
     assert year.vehicle_cost == pytest.approx(50 - 10 * 0.5 / 0.6 - 10)
-    assert year.value_lost == pytest.approx(1000 * (1 - 0.523))
+    assert year.salvage_loss == pytest.approx(1000 * (1 - 0.523))
 
 
 @pytest.mark.parametrize(("rule", "last_loss"), [("smallest", 0.02), ("latest", 0.06)])
@@ -74,9 +74,9 @@ def test_thresholds_are_inclusive():
     low = np.full(problem.trigger_low.shape, -np.inf)
     low[0, 1, 4], low[0, 2, 4] = 0.5, 0.5 + 1e-6
     problem = replace(problem, trigger_low=low, trigger_high=np.full(low.shape, np.inf))
-    found = bars(problem, start(problem))[0]
-    assert found[CATALOGUE.option("2")] == Bar.NONE
-    assert found[CATALOGUE.option("2+3")] == Bar.CONDITION_TOO_LOW
+    found = ineligibility(problem, start(problem))[0]
+    assert found[CATALOGUE.option("2")] == Ineligibility.NONE
+    assert found[CATALOGUE.option("2+3")] == Ineligibility.CONDITION_TOO_LOW
 
 
 def test_discounting_touches_the_objective_and_not_the_budget():

@@ -14,7 +14,7 @@ import pavemr_gis
 from pavemr_gis.inputs import load
 from pavemr_gis.inputs.settings import FORMAT_VERSION
 from pavemr_gis.model import replay
-from pavemr_gis.outputs.fingerprint import fingerprint
+from pavemr_gis.planfile.fingerprint import fingerprint
 from tests.running import query
 
 

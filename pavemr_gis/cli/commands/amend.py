@@ -49,13 +49,11 @@ def command(terminal: Terminal, plan: str, output: Path, overwrite: bool, **opti
 
     Repeat each flag as needed. `pavemr diff` then shows what moved.
     """
-    from pavemr_gis.api.amendments import amend
+    from pavemr_gis.api.revisions import amend
     from pavemr_gis.model import short_money
-    from pavemr_gis.outputs.files import check_output
 
     from ..overview import show_plan
 
-    check_output(output, overwrite=overwrite, inputs=[plan], suffixes=[".gpkg"])
     revised = amend(plan, progress=terminal.progress, **options)
     terminal.progress("Writing the plan")
     revised.write(output, overwrite=overwrite)

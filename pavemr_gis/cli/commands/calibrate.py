@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..flags import input_flags, job, output_flags
+from ..flags import job, output_flags, shared_flags
 from ..terminal import Terminal
 
 if TYPE_CHECKING:
-    from pavemr_gis.inputs.calibration import Calibration
+    from pavemr_gis.calibration.fitting import Calibration
 
 
 @job
 @click.argument("surveys", metavar="SURVEY...", nargs=-1, required=True)
 @output_flags("CURVES.gpkg", "The file to write the deterioration table to.", required=False)
-@input_flags
+@shared_flags("layer", "fields", "config", "settings")
 @click.option(
     "--hold-out",
     type=int,
@@ -61,12 +61,6 @@ def command(
             "notes": result.notes,
         }
     )
-
-
-# Of the input flags, only those that say how to read a survey apply.
-_PLANNING = {param.name for param in click.command()(input_flags(lambda: None)).params}
-_PLANNING -= {"layer", "fields", "config", "settings"}
-command.params = [param for param in command.params if param.name not in _PLANNING]
 
 
 def _show(terminal: Terminal, result: "Calibration") -> None:

@@ -31,12 +31,7 @@ def command(
     terminal.progress("Reading the network")
 
     from pavemr_gis.api.check import check
-    from pavemr_gis.api.options import input_files
-    from pavemr_gis.outputs.files import check_output
 
-    if output is not None:
-        files = input_files(source, options)
-        check_output(output, overwrite=overwrite, inputs=files, suffixes=[".gpkg"])
     result = check(source, **options)
     if output is not None:
         result.write(output, overwrite=overwrite)
@@ -70,10 +65,10 @@ def _show(terminal: Terminal, result: "CheckResult") -> None:
 
 def _extent(result: "CheckResult") -> str:
     from pavemr_gis.inputs.scales import scale
-    from pavemr_gis.inputs.sources.roles import METRES, SQUARE_METRES
+    from pavemr_gis.units import METRES, SQUARE_METRES
 
     summary = result.summary
-    long, flat = ("mi", "yd2") if result.data.settings["units"] == "us" else ("km", "m2")
+    long, flat = ("mi", "yd2") if result.data.settings.units == "us" else ("km", "m2")
     decimals = scale(summary["condition_scale"]).decimals
     return (
         f"Length {summary['length_m'] / METRES[long]:,.1f} {long}, "

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..flags import input_flags, job, output_flags, solve_flags
+from ..flags import input_flags, job, solve_flags, tables_output
 from ..terminal import Terminal
 
 STRATEGIES = {
@@ -21,9 +21,7 @@ STRATEGIES = {
 
 @job
 @click.argument("source", metavar="INPUT")
-@output_flags(
-    "FILE.gpkg|.xlsx|.csv", "Write the tables too; a CSV holds the first.", required=False
-)
+@tables_output
 @input_flags
 @solve_flags
 def command(
@@ -31,18 +29,21 @@ def command(
 ) -> None:
     """Compare the plan with the usual ways of choosing work.
 
-    The rivals are the deterministic plan, made again as each cut arrives; benefit/cost ranking;
-    worst first; and doing nothing. All face the same budgets and are costed in the same way.
+    The benchmark strategies are the deterministic plan, made again as each cut arrives;
+    benefit/cost ranking; worst first; and doing nothing. All face the same budgets and are costed
+    in the same way.
     """
     from pavemr_gis.api.analyses import compare
 
-    from ..analysis import finish, run, show_table
+    from ..analysis import finish, show_table
+    from ..overview import read_and_show
 
-    result = run(terminal, compare, source, output, overwrite, options)
+    data = read_and_show(terminal, source, options)
+    result = compare(data, progress=terminal.progress, **options)
     show_table(terminal, result, "strategies", "Over all scenarios, in {currency}:", STRATEGIES)
     by_strategy = result["strategies"].set_index("strategy").to_dict("index")
     for row in by_strategy.values():
         if not row["valid"]:
             terminal.warn(f"{row['name']} breaks your rules: {row['broken_rules']}.")
     by_strategy["stochastic"] |= {**result.summary, "findings": result.findings}
-    finish(terminal, result, output, by_strategy)
+    finish(terminal, result, output, overwrite, by_strategy)

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import click
 
-from ..crew_flags import tolerance_flag
-from ..flags import job, output_flags
+from ..flags import job, output_flags, shared_flags
 from ..terminal import Terminal
 
 
@@ -19,7 +18,7 @@ from ..terminal import Terminal
     required=True,
     help="What it costs to set up for one package, as 2k.",
 )
-@tolerance_flag
+@shared_flags("tolerance")
 def command(
     terminal: Terminal,
     plan: str,
@@ -35,9 +34,7 @@ def command(
     """
     from pavemr_gis.api.revisions import consolidate
     from pavemr_gis.model import short_money
-    from pavemr_gis.outputs.files import check_output
 
-    check_output(output, overwrite=overwrite, inputs=[plan], suffixes=[".gpkg"])
     revised = consolidate(plan, mobilisation_cost, tolerance=tolerance, progress=terminal.progress)
     terminal.progress("Writing the plan")
     revised.write(output, overwrite=overwrite)

@@ -5,8 +5,7 @@ from typing import Any
 
 import click
 
-from ..crew_flags import package_flags, scenario_flag
-from ..flags import job, output_flags
+from ..flags import job, output_flags, package_flags, scenario_flag
 from ..terminal import Terminal
 
 

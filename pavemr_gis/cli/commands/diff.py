@@ -22,11 +22,7 @@ def command(
     from pavemr_gis.api.differences import diff
     from pavemr_gis.model import short_money
     from pavemr_gis.outputs.changes_style import CHANGES
-    from pavemr_gis.outputs.files import check_output
-    from pavemr_gis.outputs.tables_file import SUFFIXES
 
-    if output is not None:
-        check_output(output, overwrite=overwrite, inputs=[old, new], suffixes=SUFFIXES)
     found = diff(old, new, progress=terminal.progress, **options)
     if output is not None:
         found.write(output, overwrite=overwrite)

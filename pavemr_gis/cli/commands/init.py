@@ -23,10 +23,10 @@ def command(terminal: Terminal, source: str, output: Path, overwrite: bool, **op
 
     from pavemr_gis.api.planning_file import init
 
-    from ..overview import show_inputs
+    from ..overview import show_findings
 
     made = init(source, output, overwrite=overwrite, **options)
-    show_inputs(terminal, made.data)
+    show_findings(terminal, made.data.network.notes, made.data.network.problems)
     rows, network = {name: len(table) for name, table in made.tables.items()}, made.data.network
     terminal.table(["Table", "Rows"], [(name, f"{count:,}") for name, count in rows.items()])
     terminal.say(f"Wrote {output}. Edit its tables in QGIS, then give it to `pavemr plan`.")

@@ -1,12 +1,11 @@
 """`pavemr needs`."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..flags import input_flags, job, output_flags, solve_flags
+from ..flags import input_flags, job, solve_flags, tables_output
 from ..terminal import Terminal
 
 LEVELS = {
@@ -22,9 +21,7 @@ LEVELS = {
 
 @job
 @click.argument("source", metavar="INPUT")
-@output_flags(
-    "FILE.gpkg|.xlsx|.csv", "Write the tables too; a CSV holds the first.", required=False
-)
+@tables_output
 @click.option(
     "--levels",
     metavar="AMOUNTS",
@@ -49,12 +46,12 @@ def command(
 ) -> None:
     """Show what each budget buys, and the least that meets a target."""
     from pavemr_gis.api.analyses import needs
-    from pavemr_gis.inputs import load
 
-    from ..analysis import finish, run, show_table
+    from ..analysis import finish, show_table
+    from ..overview import read_and_show
 
-    read = partial(load, need_budget=False)
-    result = run(terminal, needs, source, output, overwrite, options, read=read)
+    data = read_and_show(terminal, source, options, need_budget=False)
+    result = needs(data, progress=terminal.progress, **options)
     title = f"At the end of {result.data.problem.tree.years[-1]}, in {{currency}}:"
     show_table(terminal, result, "budget_levels", title, LEVELS)
-    finish(terminal, result, output)
+    finish(terminal, result, output, overwrite)

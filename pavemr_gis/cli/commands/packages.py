@@ -5,8 +5,7 @@ from typing import Any
 
 import click
 
-from ..crew_flags import package_flags, scenario_flag
-from ..flags import job, output_flags
+from ..flags import job, output_flags, package_flags, scenario_flag
 from ..terminal import Terminal
 
 
@@ -26,11 +25,7 @@ def command(
     """
     from pavemr_gis.api.crews import packages
     from pavemr_gis.model import short_money
-    from pavemr_gis.outputs.files import check_output
-    from pavemr_gis.outputs.tables_file import SUFFIXES
 
-    if output is not None:
-        check_output(output, overwrite=overwrite, inputs=[plan], suffixes=SUFFIXES)
     made = packages(plan, progress=terminal.progress, **options)
     if output is not None:
         made.write(output, overwrite=overwrite)

@@ -32,37 +32,33 @@ def command(
     """Plan which sections to treat, how and in which year.
 
     INPUT is a road layer, a table, a planning file or an earlier plan. Ctrl-C during the search
-    writes the best plan so far.
+    writes the best plan so far. Here each year's 8 million may be cut by 30%:
+
+    \b
+      pavemr plan roads.shp --field pci=PCI_2025 --budget 8M --years 3 \\
+          --cut 0.3 --cut-probability 0.1,0.2,0.3 -o plan.gpkg
     """
     if output is None and export_model is None:
         raise click.UsageError("Name the plan file to write, as -o plan.gpkg.")
-    terminal.progress("Reading the network")
-
-    from pavemr_gis import inputs
-    from pavemr_gis.api.options import input_files, split_options
-    from pavemr_gis.api.result import PlanResult
+    from pavemr_gis.api.planning import plan
     from pavemr_gis.outputs.files import check_output, whole_file
-    from pavemr_gis.solve import solve
 
-    from ..overview import show_inputs, show_plan
+    from ..overview import read_and_show, show_plan
 
-    reading, search = split_options(options)
-    files = tuple(input_files(source, reading))
-    for path, suffixes in ((output, [".gpkg"]), (export_model, [".lp", ".mps"])):
-        if path is not None:
-            check_output(path, overwrite=overwrite, inputs=files, suffixes=suffixes)
-    data = inputs.load(source, reading)
-    show_inputs(terminal, data)
-
+    data = read_and_show(terminal, source, options)
     with ExitStack() as drafts:
         if export_model is not None:
             from pavemr_gis.solve import milp
 
             terminal.progress("Writing the model")
-            draft = drafts.enter_context(whole_file(export_model, overwrite=overwrite))
-            milp.export_model(data.problem, draft)
+            check_output(
+                export_model, overwrite=overwrite, inputs=data.input_files, suffixes=[".lp", ".mps"]
+            )
+            milp.export_model(
+                data.problem, drafts.enter_context(whole_file(export_model, overwrite=overwrite))
+            )
         if output is not None:
-            result = PlanResult(data, solve(data.problem, search, progress=terminal.progress))
+            result = plan(data, progress=terminal.progress, **options)
             terminal.progress("Writing the plan")
             result.write(output, overwrite=overwrite)
             show_plan(terminal, result)

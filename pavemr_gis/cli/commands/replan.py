@@ -29,9 +29,7 @@ def command(
     Earlier years stand, and each departure from the announced plan pays the change cost.
     """
     from pavemr_gis.api.revisions import replan
-    from pavemr_gis.outputs.files import check_output
 
-    check_output(output, overwrite=overwrite, inputs=[plan], suffixes=[".gpkg"])
     revised = replan(plan, budget, progress=terminal.progress, **options)
     terminal.progress("Writing the plan")
     revised.write(output, overwrite=overwrite)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..flags import input_flags, job, output_flags, solve_flags
+from ..flags import input_flags, job, solve_flags, tables_output
 from ..terminal import Terminal
 
 CHANGE_COST = {
@@ -57,9 +57,7 @@ TABLES = {
 
 @job
 @click.argument("source", metavar="INPUT")
-@output_flags(
-    "FILE.gpkg|.xlsx|.csv", "Write the tables too; a CSV holds the first.", required=False
-)
+@tables_output
 @click.option(
     "--change-costs",
     metavar="AMOUNTS",
@@ -83,9 +81,11 @@ def command(
     """
     from pavemr_gis.api.analyses import sensitivity
 
-    from ..analysis import finish, run, show_table
+    from ..analysis import finish, show_table
+    from ..overview import read_and_show
 
-    result = run(terminal, sensitivity, source, output, overwrite, options)
+    data = read_and_show(terminal, source, options)
+    result = sensitivity(data, progress=terminal.progress, **options)
     for name, (title, columns) in TABLES.items():
         show_table(terminal, result, name, title, columns)
-    finish(terminal, result, output)
+    finish(terminal, result, output, overwrite)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..flags import job, output_flags, solve_flags
+from ..flags import job, solve_flags, tables_output
 from ..terminal import Terminal
 
 CASES = {
@@ -23,9 +23,7 @@ CASES = {
 
 @job
 @click.argument("source", metavar="PLAN.gpkg")
-@output_flags(
-    "FILE.gpkg|.xlsx|.csv", "Write the tables too; a CSV holds the first.", required=False
-)
+@tables_output
 @click.option(
     "--wear", metavar="FACTORS", help="Factors on all deterioration. Default: 0.75,1.25,1.5."
 )
@@ -41,12 +39,9 @@ def command(
 ) -> None:
     """Test a finished plan under faster or slower wear and traffic growth."""
     from pavemr_gis.api.analyses import stress
-    from pavemr_gis.api.stored_plan import read_plan
 
-    from ..analysis import finish, run, show_table
+    from ..analysis import finish, show_table
 
-    result = run(
-        terminal, stress, source, output, overwrite, options, read=lambda path, _: read_plan(path)
-    )
+    result = stress(source, progress=terminal.progress, **options)
     show_table(terminal, result, "stress", "The same works in each case, in {currency}:", CASES)
-    finish(terminal, result, output)
+    finish(terminal, result, output, overwrite)

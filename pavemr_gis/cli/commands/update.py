@@ -5,8 +5,10 @@ from typing import Any
 
 import click
 
-from ..flags import input_flags, job, output_flags
+from ..flags import INPUTS, job, output_flags, shared_flags
 from ..terminal import Terminal
+
+_FROM_THE_PLAN = ("layer", "crs", "join", "start_year", "config")
 
 
 @job
@@ -29,7 +31,7 @@ from ..terminal import Terminal
     multiple=True,
     help="New ratings, read with --field, --on and --duplicates. May be repeated.",
 )
-@input_flags
+@shared_flags(*(name for name in INPUTS if name not in _FROM_THE_PLAN))
 def command(
     terminal: Terminal,
     plan: str,
@@ -46,15 +48,10 @@ def command(
     """
     from pavemr_gis.api.next_year import update
 
+    from ..overview import show_findings
+
     made = update(plan, logs, output, survey=survey or None, progress=terminal.progress, **options)
-    for note in made.notes:
-        terminal.note(note)
-    kinds = made.problems.groupby("kind", sort=False)
-    for _, rows in kinds:
-        first = rows.iloc[0]
-        where = f"Section {first['section_id']}: " if isinstance(first["section_id"], str) else ""
-        more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
-        terminal.warn(f"{where}{first['problem']} {first['action']}{more}")
+    show_findings(terminal, made.notes, made.problems, most=len(made.problems))
     found = made.summary
     unlogged = "taken as done" if options["unlogged"] == "done" else "back in the pool"
     meanings = {
@@ -69,10 +66,5 @@ def command(
     terminal.say(
         f"Wrote {output}, which starts in {found['first_year']}. Give it to `pavemr plan`."
     )
-    counts = kinds.size().to_dict()
+    counts = made.problems["kind"].value_counts(sort=False).to_dict()
     terminal.result({"output": output, **found, "problem_counts": counts, "notes": made.notes})
-
-
-# The sections, and their first year, come from the plan.
-_NOT_HERE = ("layer", "crs", "join", "start_year", "config")
-command.params = [parameter for parameter in command.params if parameter.name not in _NOT_HERE]

@@ -1,6 +1,6 @@
 """Any file or frame of road sections to a `Network`. docs/data.md gives the rules."""
 
-from .cells import numbers
+from ..cells import numbers
 from .classes import standard_class
 from .files import read_table
 from .ids import match_ids

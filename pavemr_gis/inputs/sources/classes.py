@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .cells import by_distinct
+from ..cells import by_distinct
 
 
 class ClassDefaults(NamedTuple):

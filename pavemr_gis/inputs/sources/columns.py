@@ -2,12 +2,10 @@
 
 from collections.abc import Container
 
-from pavemr_gis.inputs.schema import SECTION_PARAMETERS, TABLES
-from pavemr_gis.model import INDICATORS
+from ..schema import CONDITIONS, SECTION_PARAMETERS, TABLES
 
-Q_COLUMNS = tuple(f"q_{indicator}" for indicator in INDICATORS)
 NETWORK_COLUMNS = (
-    *("section_id", "name", "planned", *Q_COLUMNS, "surveyed", "length_m", "width_m", "area_m2"),
+    *("section_id", "name", "planned", *CONDITIONS, "surveyed", "length_m", "width_m", "area_m2"),
     *("lanes", "aadt", "truck_share", "family", "road_class", "district", "parent_id"),
 )
 # Numbers that pass from the source's sections to the planning tables' reader.

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import INDICATORS, Flags, Floats, InputError
+from pavemr_gis.remedies import option
 
-from .cells import by_distinct
-from .columns import Q_COLUMNS
+from ..cells import by_distinct
+from ..findings import Findings
+from ..schema import CONDITIONS
+from ..wording import some
 from .fields import is_stored
-from .findings import Findings
 from .identity import Sections
 from .joins import Aligned
 from .readings import Readings, column_numbers, faults
@@ -43,11 +44,11 @@ class Condition:
 
 
 def condition(
-    main: Readings, sections: Sections, tables: list[Aligned], log: Findings
+    main: Readings, sections: Sections, tables: list[Aligned], findings: Findings
 ) -> Condition:
     measures, names = _measures(tables, len(sections.ids))
     given = _given(main, sections)
-    if not measures and not any(map(main.table.find, Q_COLUMNS)):
+    if not measures and not any(map(main.table.find, CONDITIONS)):
         raise InputError(_no_measure(tables))
     stored = is_stored(main.table)
     named = {r for t in tables for r, f in t.readings.fields.items() if f.origin == "user"}
@@ -59,8 +60,8 @@ def condition(
             q[:, k] = first_known(derived, q[:, k]) if wins else first_known(q[:, k], derived)
             verb = "comes" if used[0] in _MEASURED_BY[indicator] else "is inferred"
             names[indicator] = f"{verb} from {' and '.join(names[role] for role in used)}"
-    _describe(names, given, log)
-    q = _complete(q, sections.ids, log)
+    _describe(names, given, findings)
+    q = _complete(q, sections.ids, findings)
     excluded = _excluded(main, sections) & np.isfinite(given).any(axis=1)
     planned = np.isfinite(q).all(axis=1) & ~excluded
     columns = " or ".join(names[role] for role in measures) or "condition"
@@ -68,14 +69,16 @@ def condition(
         raise InputError(
             f"{main.table.name}: no section can be planned, because none has a usable {columns}"
             f"{' and is marked as planned' * bool(excluded.any())}. Name the column that holds the "
-            "condition, as --field pci=COLUMN."
+            f"condition, as {option('fields', 'pci=COLUMN')}."
         )
-    _report_gaps(measures, names, sections.ids, planned & np.isnan(given).any(axis=1), log)
+    _report_gaps(measures, names, sections.ids, planned & np.isnan(given).any(axis=1), findings)
     skipped = "It is kept on the map, but not planned."
-    log.each(
+    findings.each(
         "no_condition", sections.ids[~planned & ~excluded], f"It has no usable {columns}.", skipped
     )
-    log.each("excluded", sections.ids[excluded], "Its column planned is switched off.", skipped)
+    findings.each(
+        "excluded", sections.ids[excluded], "Its column planned is switched off.", skipped
+    )
     q[~planned] = np.nan
     unchanged = (q == given).all(axis=1)
     renewed = planned & ~unchanged & stored
@@ -110,7 +113,7 @@ def _given(main: Readings, sections: Sections) -> Floats:
     """The source's own `q_*` columns."""
     table = main.table
     given = np.full((len(table), len(INDICATORS)), np.nan)
-    for k, column in enumerate(map(table.find, Q_COLUMNS)):
+    for k, column in enumerate(map(table.find, CONDITIONS)):
         if column is None:
             continue
         values = column_numbers(table, column)
@@ -125,33 +128,37 @@ def _given(main: Readings, sections: Sections) -> Floats:
     return given[sections.rows]
 
 
-def _describe(names: dict[str, str], given: Floats, log: Findings) -> None:
-    if stated := [column for k, column in enumerate(Q_COLUMNS) if np.isfinite(given[:, k]).any()]:
-        log.note(f"The file gives {', '.join(stated)}.")
+def _describe(names: dict[str, str], given: Floats, findings: Findings) -> None:
+    if stated := [column for k, column in enumerate(CONDITIONS) if np.isfinite(given[:, k]).any()]:
+        findings.note(f"The file gives {', '.join(stated)}.")
     for how in dict.fromkeys(names[i] for i in INDICATORS if i in names):
         *others, last = [i for i in INDICATORS if names.get(i) == how]
         if others:
             how = how.replace("comes", "come", 1) if how.startswith("comes") else "are" + how[2:]
         subject = f"{', '.join(others)} and {last}" if others else last
-        log.note(f"{subject.capitalize()} {how}.")
+        findings.note(f"{subject.capitalize()} {how}.")
 
 
 def _report_gaps(
-    measures: dict[str, Floats], names: dict[str, str], ids: np.ndarray, rows: Flags, log: Findings
+    measures: dict[str, Floats],
+    names: dict[str, str],
+    ids: np.ndarray,
+    rows: Flags,
+    findings: Findings,
 ) -> None:
     """Sections that lack one measure and are planned from another; in one line if most do."""
     action = "The other measures stand in for it."
     for role, values in measures.items():
         gaps = rows & np.isnan(values)
         if 2 * gaps.sum() > max(len(ids), 100):
-            log.problem(
+            findings.problem(
                 "missing_measure", f"{gaps.sum():,} sections have no {names[role]}.", action
             )
         else:
-            log.each("missing_measure", ids[gaps], f"It has no usable {names[role]}.", action)
+            findings.each("missing_measure", ids[gaps], f"It has no usable {names[role]}.", action)
 
 
-def _complete(q: Floats, ids: np.ndarray, log: Findings) -> Floats:
+def _complete(q: Floats, ids: np.ndarray, findings: Findings) -> Floats:
     """Where only some indicators are given, the others take their mean."""
     known = np.isfinite(q)
     mean = np.nansum(q, axis=1) / np.maximum(known.sum(axis=1), 1)
@@ -159,9 +166,11 @@ def _complete(q: Floats, ids: np.ndarray, log: Findings) -> Floats:
     action = "It is inferred as the mean of the other indicators."
     for k in np.flatnonzero(gaps.any(axis=0)):
         if known[:, k].any():
-            log.each("inferred_indicator", ids[gaps[:, k]], f"It has no {Q_COLUMNS[k]}.", action)
+            findings.each(
+                "inferred_indicator", ids[gaps[:, k]], f"It has no {CONDITIONS[k]}.", action
+            )
         else:
-            log.problem("inferred_indicator", f"No section has {Q_COLUMNS[k]}.", action)
+            findings.problem("inferred_indicator", f"No section has {CONDITIONS[k]}.", action)
     return np.where(gaps, mean[:, None], q)
 
 
@@ -195,7 +204,8 @@ def _no_measure(tables: list[Aligned]) -> str:
     files = " or ".join(table.readings.table.name for table in reversed(tables))
     columns = [column for table in reversed(tables) for column in table.readings.table.columns]
     return (
-        f"No condition was recognised in {files}. Name its column, as --field pci=COLUMN, "
-        "iri=COLUMN:in/mi, rating=COLUMN:1-10 (worst first) or grade=COLUMN, or add a table of "
-        f"ratings with --join. The columns are {some(dict.fromkeys(columns), 60)}."
+        f"No condition was recognised in {files}. Name its column, as "
+        f"{option('fields', 'pci=COLUMN')}, iri=COLUMN:in/mi, rating=COLUMN:1-10 (worst first) or "
+        f"grade=COLUMN, or add a table of ratings with {option('join')}. The columns are "
+        f"{some(dict.fromkeys(columns), 60)}."
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pavemr_gis.model import Floats
 
-from .cells import as_text, distinct
+from ..cells import as_text, distinct
 
 YEARS = range(1950, 2101)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pavemr_gis.model import InputError
+from pavemr_gis.remedies import option
 
 from .grid import LOOK_AHEAD, filled, find_header, to_table
 from .table import Doubt, FileOptions, Table
@@ -70,7 +71,7 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[Dou
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{name}, row {line}: the text is not in {codec}. Name its encoding, as "
-            "--set encoding=cp1250, or save the file as UTF-8."
+            f"{option('settings', 'encoding=cp1250')}, or save the file as UTF-8."
         ) from None
     return text, () if encoding else (western_guess(name, text),)
 
@@ -86,7 +87,7 @@ def western_guess(name: str, text: str) -> Doubt:
         "assumed_encoding",
         f"{name} is not in UTF-8, and does not name its encoding.",
         f"It is read as Western European (cp1252){example}. If that is wrong, name the "
-        "encoding, as --set encoding=cp1250.",
+        f"encoding, as {option('settings', 'encoding=cp1250')}.",
     )
 
 

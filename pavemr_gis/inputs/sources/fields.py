@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pavemr_gis.inputs.wording import nearest, some
 from pavemr_gis.model import InputError
+from pavemr_gis.remedies import option
 
-from .cells import texts
-from .columns import NETWORK_COLUMNS, OWN_PREFIX, Q_COLUMNS
-from .findings import Findings, flag
+from ..cells import texts
+from ..findings import Findings
+from ..schema import CONDITIONS
+from ..wording import nearest, some
+from .columns import NETWORK_COLUMNS, OWN_PREFIX
 from .grades import grade_value
 from .roles import KEYS, MEASURES, RATINGS, RIDE, ROLES, Role
 from .table import SHAPEFILE_NAME_LENGTH, Table, squash, unnamed_column
@@ -37,22 +39,22 @@ class Field:
     column: str
     unit: str | None = None
     origin: str = "name"
-    """`user` from --field, `stored` in a file that PaveMR wrote, or recognised by its `name`."""
+    """Named by the `user`, `stored` in a file that PaveMR wrote, or recognised by its `name`."""
 
     @property
     def where(self) -> str:
         return f"{self.table.name}, column {self.column}"
 
-    def as_flag(self, unit: str | None = None, role: str | None = None) -> str:
-        return flag("field", f"{role or self.role}={self.column}" + (f":{unit}" if unit else ""))
+    def as_option(self, unit: str | None = None, role: str | None = None) -> str:
+        return option("fields", f"{role or self.role}={self.column}" + (f":{unit}" if unit else ""))
 
 
 def is_stored(table: Table) -> bool:
     """Whether these are sections that PaveMR wrote."""
-    return all(table.find(column) for column in ("section_id", "planned", "area_m2", *Q_COLUMNS))
+    return all(table.find(column) for column in ("section_id", "planned", "area_m2", *CONDITIONS))
 
 
-def resolve(tables: Sequence[Table], given: Mapping[str, str], log: Findings) -> list[Field]:
+def resolve(tables: Sequence[Table], given: Mapping[str, str], findings: Findings) -> list[Field]:
     """The fields of the sections, `tables[0]`, and of the joined tables, which come first."""
     given = {role.strip().lower(): str(text) for role, text in given.items() if text}
     off = {role for role, text in given.items() if text.lower() == "none" and role in ROLES}
@@ -64,12 +66,14 @@ def resolve(tables: Sequence[Table], given: Mapping[str, str], log: Findings) ->
         for field in found:
             if field.role not in off and not _is_settled(field, fields, tables[0]):
                 fields.append(field)
-    return _without_rivals(fields, tables[0], log)
+    return _without_rivals(fields, tables[0], findings)
 
 
 def _named(role: str, text: str, tables: Sequence[Table]) -> list[Field]:
     if role not in ROLES:
-        raise InputError(f"--field {role}={text}: '{role}' is not a role. Use {', '.join(ROLES)}.")
+        raise InputError(
+            f"{option('fields', f'{role}={text}')}: '{role}' is not a role. Use {', '.join(ROLES)}."
+        )
     column, unit = text, None
     if ":" in text and not any(text in table.columns for table in tables):
         column, _, unit = text.rpartition(":")
@@ -80,7 +84,7 @@ def _named(role: str, text: str, tables: Sequence[Table]) -> list[Field]:
         if (name := (is_stored(table) and table.find(OWN_PREFIX + column)) or table.find(column))
     ]
     if not found:
-        raise InputError(missing_column(column, tables, flag("field", f"{role}={text}")))
+        raise InputError(missing_column(column, tables, option("fields", f"{role}={text}")))
     if role == "surveyed" or role not in KEYS:
         found = [pair for pair in found if pair[1] == column] or found
     if role not in KEYS:
@@ -110,7 +114,9 @@ def _unit(role: str, unit: str, text: str) -> str:
     remedy = f"Use {', '.join(units)}." if units else f"Leave it out: {role} has no unit."
     if role in RATINGS:
         remedy += " For another scale use the role rating, as rating=COLUMN:1-10."
-    raise InputError(f"--field {role}={text}: '{unit}' is not a unit of {role}. {remedy}")
+    raise InputError(
+        f"{option('fields', f'{role}={text}')}: '{unit}' is not a unit of {role}. {remedy}"
+    )
 
 
 def _unit_in_name(role: Role, column: str) -> str | None:
@@ -184,7 +190,7 @@ def _is_settled(field: Field, fields: list[Field], sections: Table) -> bool:
     return False
 
 
-def _without_rivals(fields: list[Field], sections: Table, log: Findings) -> list[Field]:
+def _without_rivals(fields: list[Field], sections: Table, findings: Findings) -> list[Field]:
     """Leave out recognised measures that say the same as another, or belong to another survey."""
     measures = [field for field in fields if field.role in MEASURES]
     named = [field for field in measures if field.origin == "user"]
@@ -197,7 +203,7 @@ def _without_rivals(fields: list[Field], sections: Table, log: Findings) -> list
         apart = named and all(f.table is not field.table for f in named)
         if rivals or (apart and field.table is sections):
             unused.append(field)
-            log.note(
-                f"Not used: {field.column} of {field.table.name}. To use it: {field.as_flag()}"
+            findings.note(
+                f"Not used: {field.column} of {field.table.name}. To use it: {field.as_option()}"
             )
     return [field for field in fields if field not in unused]

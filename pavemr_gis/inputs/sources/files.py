@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from pavemr_gis.inputs.options import Source
-from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import InputError
 
+from ..cells import UnclearNumberError, is_number, numbers, texts
+from ..options import Source
+from ..wording import some
 from . import delimited, vector, workbook
-from .cells import UnclearNumberError, is_number, numbers, texts
 from .columns import OUTPUT_TABLES, PLANNING_TABLES
 from .geopackage import read_plain_table
 from .table import FileOptions, Table

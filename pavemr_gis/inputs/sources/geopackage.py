@@ -1,28 +1,20 @@
 """A GeoPackage's plain tables, straight from SQLite: they can have millions of rows."""
 
 import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
 
+from pavemr_gis.database import quoted, read_only
 from pavemr_gis.model import InputError
 
 _CHUNK = 20_000
 
 
-def quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def _connect(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
-
-
 def read_plain_table(path: Path, name: str, table: str) -> pd.DataFrame:
     """Every column but the feature id."""
     try:
-        with closing(_connect(path)) as db:
+        with read_only(path) as db:
             fields = db.execute(f"PRAGMA table_info({quoted(table)})").fetchall()
             kinds = {
                 f[1]: f[2] for f in fields if not (f[5] and f[1].lower() in ("fid", "ogc_fid"))

@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from pavemr_gis.inputs.scales import GRADES
-
+from ..scales import GRADES
 from .table import squash
 
 _SYNONYMS = {

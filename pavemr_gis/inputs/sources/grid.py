@@ -10,7 +10,7 @@ import pandas as pd
 
 from pavemr_gis.model import InputError
 
-from .cells import MISSING, UnclearNumberError, distinct, is_number, marks_shown, numbers, tidy
+from ..cells import MISSING, UnclearNumberError, distinct, is_number, marks_shown, numbers, tidy
 from .roles import ROLES
 from .table import Doubt, Table, column_names, squash, unnamed_column
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import Floats, InputError
+from pavemr_gis.remedies import option
 
 _LINES, _POLYGONS = (1, 2, 5, 7), (3, 6)  # Shapely's type ids; a collection counts by its lines.
 
@@ -22,8 +23,8 @@ class UnknownCrsError(InputError):
 
     def __init__(self, problem: str) -> None:
         super().__init__(
-            f"{problem} Give the true one, as --crs EPSG:26986, or name a length column, as "
-            "--field length=COLUMN:ft."
+            f"{problem} Give the true one, as {option('crs', 'EPSG:26986')}, or name a length "
+            f"column, as {option('fields', 'length=COLUMN:ft')}."
         )
         self.problem = problem
 
@@ -38,7 +39,8 @@ def with_crs(geometry: pd.Series, crs: str | None) -> pd.Series:
             return geometry.set_crs(CRS.from_user_input(crs), allow_override=True)
         except CRSError:
             raise InputError(
-                f"--crs {crs} is not a coordinate system. Give its code, as --crs EPSG:26986."
+                f"{option('crs', crs)} is not a coordinate system. Give its code, as "
+                f"{option('crs', 'EPSG:26986')}."
             ) from None
     own = geometry.crs
     if own is not None and (own.geodetic_crs is None or own.name.lower().startswith("undefined")):

@@ -7,8 +7,8 @@ import pandas as pd
 
 from pavemr_gis.model import Ints
 
-from .cells import texts
-from .findings import Findings
+from ..cells import texts
+from ..findings import Findings
 from .readings import Readings
 from .repeats import choose_surveys
 
@@ -26,24 +26,24 @@ class Sections:
     """The section of each row of the source table."""
 
 
-def identify(readings: Readings, rule: str | None, log: Findings) -> Sections:
+def identify(readings: Readings, rule: str | None, findings: Findings) -> Sections:
     """Rows with one id are parts where they lie in different places, and otherwise surveys."""
     table = readings.table
-    given = _given_ids(readings, log)
+    given = _given_ids(readings, findings)
     groups = _places(readings, given)
     first = np.unique(groups, return_index=True)[1]
     ids, parents = _distinct_ids(given[first], table.rows[first])
-    chosen = choose_surveys(readings, groups, ids[groups], rule, log, given)
+    chosen = choose_surveys(readings, groups, ids[groups], rule, findings, given)
     order = groups[chosen.rows]
     unnamed = first[pd.isna(given[first])]
-    log.each(
+    findings.each(
         "no_id",
         ids[groups[unnamed]],
         [f"{table.name}, row {row} has no id." for row in table.rows[unnamed]],
         "It is kept, with an id made from its row number.",
     )
     shared = pd.notna(parents)
-    log.each(
+    findings.each(
         "repeated_id",
         ids[shared],
         [f"The id {parent} is on more than one feature." for parent in parents[shared]],
@@ -53,16 +53,16 @@ def identify(readings: Readings, rule: str | None, log: Findings) -> Sections:
     return Sections(chosen.rows, ids[order], parents[order], values, ids[groups])
 
 
-def _given_ids(readings: Readings, log: Findings) -> np.ndarray:
+def _given_ids(readings: Readings, findings: Findings) -> np.ndarray:
     table = readings.table
     if "id" in readings.values:
         return readings.values["id"].to_numpy(dtype=object)
     key = next((column for column in table.raw if column not in table.frame), None)
     for column in filter(None, [table.find("objectid"), table.find("fid"), key]):
         if table.cells(column).is_unique and table.cells(column).notna().all():
-            log.note(f"No id column was recognised, so {column} is the id.")
+            findings.note(f"No id column was recognised, so {column} is the id.")
             return texts(table.cells(column))
-    log.note("No id column was recognised, so the sections are numbered from 1.")
+    findings.note("No id column was recognised, so the sections are numbered from 1.")
     return texts(pd.Series(range(1, len(table) + 1)))
 
 

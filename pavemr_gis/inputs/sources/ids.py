@@ -8,7 +8,7 @@ import pandas as pd
 
 from pavemr_gis.model import Ints
 
-from .cells import by_distinct, distinct, texts
+from ..cells import by_distinct, distinct, texts
 
 _PADDED = re.compile(r"'?0*(\d+?)(?:[.,]0+)?")
 

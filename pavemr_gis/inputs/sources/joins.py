@@ -5,18 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import InputError, Ints
+from pavemr_gis.remedies import option
+from pavemr_gis.units import METRES
 
-from .cells import texts
+from ..cells import texts
+from ..findings import Findings
+from ..wording import counted, some
 from .fields import missing_column
-from .findings import Findings, count, flag
 from .identity import Sections
 from .ids import digits_only, match_ids
 from .mileposts import Spans, overlay
 from .readings import Readings, column_numbers
 from .repeats import choose_surveys
-from .roles import KEYS, LABELS, METRES
+from .roles import KEYS, LABELS
 from .table import Table
 
 DIGITS = ":digits"
@@ -49,7 +51,7 @@ def join(
     other: Readings,
     on: str | None,
     rule: str | None,
-    log: Findings,
+    findings: Findings,
 ) -> Aligned:
     left_text, right_text = _sides(on, main, other)
     left, right = _side(main, left_text, sections.rows), _side(other, right_text, None)
@@ -59,21 +61,21 @@ def join(
         raise InputError(_no_match(main.table, left, other.table, right))
     owners = np.append(sections.ids, np.array([None]))[found]
     if stretches := _stretches(main, left, home, other, right, found):
-        rows, values, owners = overlay(other, *stretches, sections.ids, rule, log)
+        rows, values, owners = overlay(other, *stretches, sections.ids, rule, findings)
         how = f"{left.column} = {right.column} and milepost, weighted by length"
     else:
-        chosen = choose_surveys(other, found, owners, rule, log, right.shown)
+        chosen = choose_surveys(other, found, owners, rule, findings, right.shown)
         by_home = np.full(len(home) + 1, -1)
         by_home[found[chosen.rows]] = chosen.rows
         rows = by_home[home]
         values = chosen.values.reindex(rows).reset_index(drop=True)
         how = f"{left.column} = {right.column}"
-    other.report_faults(owners, log)
-    _report(other.table, right, owners, sections.ids[rows < 0], log)
-    log.note(
+    other.report_faults(owners, findings)
+    _report(other.table, right, owners, sections.ids[rows < 0], findings)
+    findings.note(
         f"Joined {other.table.name} on {how}: {(rows >= 0).sum():,} of "
-        f"{count(len(rows), 'section')} and {pd.notna(owners).sum():,} of "
-        f"{count(len(owners), 'row')} match."
+        f"{counted(len(rows), 'section')} and {pd.notna(owners).sum():,} of "
+        f"{counted(len(owners), 'row')} match."
     )
     return Aligned(other, values, _own(other, right.column, rows, values))
 
@@ -106,7 +108,8 @@ def _stretches(
 def _no_mileposts(table: Table) -> str:
     return (
         f"The join is by milepost, but none were recognised in {table.name}. Name the columns of "
-        f"both tables, as --on ROUTE,FROM,TO=ROUTE,FROM,TO. It has {some(table.columns, 20)}."
+        f"both tables, as {option('on', 'ROUTE,FROM,TO=ROUTE,FROM,TO')}. It has "
+        f"{some(table.columns, 20)}."
     )
 
 
@@ -122,8 +125,8 @@ def _sides(on: str | None, main: Readings, other: Readings) -> tuple[str, str]:
             if role in other.fields:
                 return column, other.fields[role].column
     raise InputError(
-        f"Say which columns link {main.table.name} to {other.table.name}, as --on LEFT=RIGHT. "
-        f"{other.table.name} has {some(other.table.columns, 20)}."
+        f"Say which columns link {main.table.name} to {other.table.name}, as "
+        f"{option('on', 'LEFT=RIGHT')}. {other.table.name} has {some(other.table.columns, 20)}."
     )
 
 
@@ -135,7 +138,7 @@ def _side(readings: Readings, text: str, rows: Ints | None) -> _Side:
     for name in names:
         column = table.find(name.removesuffix(DIGITS))
         if column is None:
-            raise InputError(missing_column(name, [table], "--on"))
+            raise InputError(missing_column(name, [table], option("on")))
         columns.append(column)
     keep = slice(None) if rows is None else rows
     keys = shown = texts(table.cells(columns[0]))[keep]
@@ -176,18 +179,18 @@ def _remedy(sections: Table, left: _Side, right: _Side) -> str:
     if 3 * scores[name, suffix] < min(len(set(wanted[""])), len(set(left.keys))) or not any(
         scores.values()
     ):
-        return "Name two columns that hold the same ids, as --on LEFT=RIGHT."
+        return f"Name two columns that hold the same ids, as {option('on', 'LEFT=RIGHT')}."
     why = (
         "They match without their prefix" if suffix or name.endswith(DIGITS) else f"{name} matches"
     )
-    return f"{why}: use {flag('on', f'{name}={right.column}{suffix}')}"
+    return f"{why}: use {option('on', f'{name}={right.column}{suffix}')}"
 
 
 def _report(
-    table: Table, right: _Side, owners: np.ndarray, unmatched: np.ndarray, log: Findings
+    table: Table, right: _Side, owners: np.ndarray, unmatched: np.ndarray, findings: Findings
 ) -> None:
     stray = np.flatnonzero(pd.isna(owners))
-    log.each(
+    findings.each(
         "unmatched_row",
         [None] * len(stray),
         [
@@ -197,7 +200,7 @@ def _report(
         ],
         "The row is not used.",
     )
-    log.each(
+    findings.each(
         "unmatched_section",
         unmatched,
         f"No row of {table.name} matches it.",

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import Floats, InputError, Ints
+from pavemr_gis.remedies import option
 
-from .findings import Findings
+from ..findings import Findings
 from .readings import Readings
 from .repeats import choose_surveys
 from .roles import KEYS, LABELS
@@ -33,7 +34,7 @@ def overlay(
     sections: Spans,
     ids: np.ndarray,
     rule: str | None,
-    log: Findings,
+    findings: Findings,
 ) -> tuple[Ints, pd.DataFrame, np.ndarray]:
     """Each section's main survey row (-1 for none), its readings, and a section for each row."""
     pairs = _overlaps(pieces, sections)
@@ -41,14 +42,14 @@ def overlay(
         raise InputError(
             f"The routes of {survey.table.name} match, but its mileposts fall on no section. "
             "Check that both use the same unit, or name the columns, as "
-            "--on ROUTE,FROM,TO=ROUTE,FROM,TO."
+            f"{option('on', 'ROUTE,FROM,TO=ROUTE,FROM,TO')}."
         )
     owners = np.full(len(pieces.route), None, dtype=object)
     owners[pairs["row"]] = ids[pairs["section"]]
     spans = pd.DataFrame({"route": pieces.route, "start": pieces.start, "end": pieces.end})
     groups = spans.groupby(list(spans), dropna=False).ngroup().to_numpy()
     groups = np.where(pd.notna(owners), groups, -1)
-    chosen = choose_surveys(survey, groups, owners, rule, log, owners)
+    chosen = choose_surveys(survey, groups, owners, rule, findings, owners)
     pairs = pairs.join(chosen.values, on="row", how="inner").reset_index(drop=True)
     pairs = _latest(pairs, list(survey.scales))
     weight = pairs.groupby(["section", "row"], as_index=False)["weight"].sum()
@@ -63,7 +64,7 @@ def overlay(
         else:
             known = pairs["weight"].where(pairs[role].notna())
             values[role] = sums / known.groupby(pairs["section"]).sum()
-    _report_cover(survey, pairs, sections, ids, log)
+    _report_cover(survey, pairs, sections, ids, findings)
     return rows, values, owners
 
 
@@ -100,14 +101,14 @@ def _latest(pairs: pd.DataFrame, measures: list[str]) -> pd.DataFrame:
 
 
 def _report_cover(
-    survey: Readings, pairs: pd.DataFrame, sections: Spans, ids: np.ndarray, log: Findings
+    survey: Readings, pairs: pd.DataFrame, sections: Spans, ids: np.ndarray, findings: Findings
 ) -> None:
     if survey.scales:
         pairs = pairs[pairs[list(survey.scales)].notna().any(axis=1)]
     covered = pairs.groupby("section")["weight"].sum()
     share = covered / (sections.end - sections.start)[covered.index]
     short = share[share < WELL_COVERED]
-    log.each(
+    findings.each(
         "partly_surveyed",
         ids[short.index],
         [f"{survey.table.name} covers only {part:.0%} of its length." for part in short],

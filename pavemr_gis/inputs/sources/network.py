@@ -6,17 +6,20 @@ from os import PathLike
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.inputs.data import PROBLEM_COLUMNS, Network
-from pavemr_gis.inputs.options import InputOptions, Source
 from pavemr_gis.model import Flags, Floats, InputError
+from pavemr_gis.remedies import option
 
+from ..cells import as_text, texts
+from ..data import Network
+from ..findings import PROBLEM_COLUMNS, Findings
+from ..options import InputOptions, Source
+from ..schema import CONDITIONS
+from ..wording import counted
 from . import ground
-from .cells import as_text, texts
-from .columns import PLANNING_COLUMNS, Q_COLUMNS, RESULT_COLUMNS, own_names
+from .columns import PLANNING_COLUMNS, RESULT_COLUMNS, own_names
 from .condition import condition
 from .fields import Field, is_stored, resolve
 from .files import open_file, open_table
-from .findings import Findings, count
 from .identity import Sections, identify
 from .joins import Aligned, join
 from .readings import Readings, column_numbers, faults, read_fields
@@ -29,32 +32,35 @@ from .vector import from_frame
 
 def read_network(source: Source, options: InputOptions) -> Network:
     """Every section of the source, in PaveMR's terms, with what was assumed and found wrong."""
-    file_options, log = FileOptions.from_settings(options.get("settings")), Findings()
+    file_options, findings = FileOptions.from_settings(options.get("settings")), Findings()
     table, tables, name = _open(source, options.get("layer"), file_options)
     _refuse_results(table)
     links = _links(options, file_options)
     opened = [table, *(other for other, _ in links)]
     for each in opened:
-        _check(each, log)
-    fields = resolve(opened, options.get("fields") or {}, log)
-    _say_recognised(opened, fields, log)
-    main, rule = read_fields(table, fields, log), _duplicates_rule(options)
-    sections = identify(main, rule, log)
+        _check(each, findings)
+    fields = resolve(opened, options.get("fields") or {}, findings)
+    _say_recognised(opened, fields, findings)
+    main, rule = read_fields(table, fields, findings), _duplicates_rule(options)
+    sections = identify(main, rule, findings)
     own = table.frame.iloc[sections.rows].reset_index(drop=True)
-    aligned = [join(main, sections, read_fields(t, fields, log), on, rule, log) for t, on in links]
+    aligned = [
+        join(main, sections, read_fields(t, fields, findings), on, rule, findings)
+        for t, on in links
+    ]
     aligned.append(Aligned(main, sections.values, own))
-    drawn = _drawn(table, sections, options.get("crs"), aligned, log)
+    drawn = _drawn(table, sections, options.get("crs"), aligned, findings)
     costs_given = all(len(tables.get(key, ())) for key in ("section_costs", "section_values"))
-    frame, scale = _standard_columns(main, sections, aligned, drawn, costs_given, log)
-    main.report_faults(sections.row_ids, log)
-    own = _own_columns(aligned, frame, log)
+    frame, scale = _standard_columns(main, sections, aligned, drawn, costs_given, findings)
+    main.report_faults(sections.row_ids, findings)
+    own = _own_columns(aligned, frame, findings)
     frame = pd.concat([frame, own], axis=1)
     if drawn.geometry is not None:
         import geopandas as gpd
 
         frame = gpd.GeoDataFrame(frame, geometry=drawn.geometry.rename("geometry"))
     scale = scale or _stored_scale(tables)
-    return Network(name, frame, tuple(own), tables, log.table(), tuple(log.notes), scale)
+    return Network(name, frame, tuple(own), tables, findings.table(), tuple(findings.notes), scale)
 
 
 def _open(
@@ -64,7 +70,7 @@ def _open(
     if isinstance(source, pd.DataFrame):
         return from_frame(source, "the data frame"), {}, "the data frame"
     with open_file(source, layer, options) as (file, layer):
-        layer = file.choose(layer, "Choose one with --layer.")
+        layer = file.choose(layer, f"Choose one with {option('layer')}.")
         return file.read(layer), file.planning_tables(layer), file.name
 
 
@@ -74,7 +80,7 @@ def _refuse_results(table: Table) -> None:
     if by_year or {*PROBLEM_COLUMNS} <= columns:
         raise InputError(
             f"{table.name} holds a plan's results, not its sections. "
-            "Use the plan's layer sections, as --layer sections."
+            f"Use the plan's layer sections, as {option('layer', 'sections')}."
         )
 
 
@@ -85,11 +91,13 @@ def _links(options: InputOptions, file_options: FileOptions) -> list[tuple[Table
     sources = [given] if one else [] if given is None else list(given)  # type: ignore[arg-type]
     ons: Sequence[str | None] = [on] if isinstance(on, str) else on or [None]
     if on and not sources:
-        raise InputError("--on is given without a table to join. Add --join FILE.")
+        raise InputError(
+            f"{option('on')} is given without a table to join. Add {option('join', 'FILE')}."
+        )
     if sources and len(ons) not in (1, len(sources)):
         raise InputError(
-            f"There are {len(ons)} --on for {count(len(sources), 'joined table')}. "
-            "Give one for each, or one for all."
+            f"There are {len(ons)} values of {option('on')} for "
+            f"{counted(len(sources), 'joined table')}. Give one for each, or one for all."
         )
     return [
         (open_table(source, None, file_options), ons[k % len(ons)])
@@ -97,49 +105,49 @@ def _links(options: InputOptions, file_options: FileOptions) -> list[tuple[Table
     ]
 
 
-def _check(table: Table, log: Findings) -> None:
+def _check(table: Table, findings: Findings) -> None:
     if not len(table):
         raise InputError(f"{table.name} has no rows. Give a file or layer that holds the data.")
     for doubt in table.doubts:
-        log.problem(*doubt)
+        findings.problem(*doubt)
 
 
 def _duplicates_rule(options: InputOptions) -> str | None:
     rule = options.get("duplicates") or None
     if rule is not None and rule not in RULES:
-        raise InputError(f"--duplicates {rule} is not known. Use worst, mean or first.")
+        raise InputError(f"{option('duplicates', rule)} is not known. Use worst, mean or first.")
     return rule
 
 
-def _say_recognised(tables: list[Table], fields: list[Field], log: Findings) -> None:
+def _say_recognised(tables: list[Table], fields: list[Field], findings: Findings) -> None:
     for table in tables:
         own = [field for field in fields if field.table is table]
         if table is tables[0] and is_stored(table):
-            log.note(f"{table.name} was written by PaveMR; its values are used as they stand.")
+            findings.note(f"{table.name} was written by PaveMR; its values are used as they stand.")
         silent = ("route", "from", "to", *(() if table is tables[0] else ("id",)))
         if found := [
             f"{field.role} = {field.column}" + (f" ({field.unit})" if field.unit else "")
             for field in own
             if field.origin != "stored" and (field.origin == "user" or field.role not in silent)
         ]:
-            log.note(f"Columns of {table.name}: {', '.join(found)}.")
+            findings.note(f"Columns of {table.name}: {', '.join(found)}.")
         if all(field.role != "surveyed" for field in own):
-            _hint_at_dates(table, own, log)
+            _hint_at_dates(table, own, findings)
 
 
-def _hint_at_dates(table: Table, fields: list[Field], log: Findings) -> None:
+def _hint_at_dates(table: Table, fields: list[Field], findings: Findings) -> None:
     for field in (field for field in fields if field.role in MEASURES):
         names = [squash(field.column) + word for word in ("year", "date")]
         for column in filter(None, map(table.find, names)):
-            log.note(
+            findings.note(
                 f"The survey is taken as current. To age it from {column}: "
-                + Field("surveyed", table, column).as_flag()
+                + Field("surveyed", table, column).as_option()
             )
             return
 
 
 def _drawn(
-    table: Table, sections: Sections, crs: str | None, aligned: list[Aligned], log: Findings
+    table: Table, sections: Sections, crs: str | None, aligned: list[Aligned], findings: Findings
 ) -> ground.Drawn:
     """The geometry and its sizes. Without a true CRS it needs a stated length or area."""
     unknown = np.full(len(sections.ids), np.nan)
@@ -152,7 +160,11 @@ def _drawn(
     except ground.UnknownCrsError as error:
         if crs or not stated:
             raise
-        log.problem("no_crs", error.problem, "Stated sizes are used. To place the map, give --crs.")
+        findings.problem(
+            "no_crs",
+            error.problem,
+            f"Stated sizes are used. To place the map, give {option('crs')}.",
+        )
         return ground.Drawn(geometry.set_crs(None, allow_override=True), unknown, unknown)
 
 
@@ -162,16 +174,16 @@ def _standard_columns(
     aligned: list[Aligned],
     drawn: ground.Drawn,
     costs_given: bool,
-    log: Findings,
+    findings: Findings,
 ) -> tuple[pd.DataFrame, str | None]:
-    found = condition(main, sections, aligned, log)
+    found = condition(main, sections, aligned, findings)
     road_class = _label("class", aligned)
-    sizer = Sizer(sections, aligned, found.planned, road_class, costs_given, log)
+    sizer = Sizer(sections, aligned, found.planned, road_class, costs_given, findings)
     columns = {
         "section_id": sections.ids,
         "name": _label("name", aligned),
         "planned": found.planned,
-        **dict(zip(Q_COLUMNS, found.q.T, strict=True)),
+        **dict(zip(CONDITIONS, found.q.T, strict=True)),
         "surveyed": pd.array(found.surveyed, dtype="Int64"),
         **sizer.sizes(drawn),
         **sizer.traffic(),
@@ -210,7 +222,9 @@ def _planning_columns(main: Readings, sections: Sections, renewed: Flags) -> dic
     return result
 
 
-def _own_columns(aligned: list[Aligned], standard: pd.DataFrame, log: Findings) -> pd.DataFrame:
+def _own_columns(
+    aligned: list[Aligned], standard: pd.DataFrame, findings: Findings
+) -> pd.DataFrame:
     """The user's columns, less those that one of PaveMR's of the same name repeats."""
     main = aligned[-1]
     table, kept = main.readings.table, []
@@ -226,7 +240,7 @@ def _own_columns(aligned: list[Aligned], standard: pd.DataFrame, log: Findings) 
     before = [str(cells.name) for cells in kept]
     after = own_names(before)
     if changes := [f"{old} as {new}" for old, new in zip(before, after, strict=True) if old != new]:
-        log.note(f"Kept under another name, to avoid a clash: {', '.join(changes)}.")
+        findings.note(f"Kept under another name, to avoid a clash: {', '.join(changes)}.")
     return pd.DataFrame(dict(zip(after, kept, strict=True)), index=standard.index)
 
 

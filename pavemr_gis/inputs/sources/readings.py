@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.inputs.scales import Scale
-from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import Flags, Floats, InputError
+from pavemr_gis.remedies import option
 
-from .cells import UnclearNumberError, by_distinct, distinct, is_blank, numbers, texts
+from ..cells import UnclearNumberError, by_distinct, distinct, is_blank, numbers, texts
+from ..findings import Findings
+from ..scales import Scale
+from ..schema import CONDITIONS
+from ..wording import counted, some
 from .classes import FHWA_CLASSES
-from .columns import Q_COLUMNS
 from .dates import survey_times
 from .fields import Field
-from .findings import Findings, count
 from .grades import grade_value
 from .roles import LABELS, MEASURES, ROLES, SIZES
 from .table import Table
@@ -48,29 +49,33 @@ class Readings:
     faults: list[tuple[int, str]] = field(default_factory=list)
     """The position of each cell set aside, and why."""
 
-    def report_faults(self, ids: np.ndarray, log: Findings) -> None:
+    def report_faults(self, ids: np.ndarray, findings: Findings) -> None:
         """`ids` holds the section of each row of the table, or None."""
         owners = [ids[position] for position, _ in self.faults]
-        log.each("bad_value", owners, [why for _, why in self.faults], "The value is not used.")
+        findings.each(
+            "bad_value", owners, [why for _, why in self.faults], "The value is not used."
+        )
 
 
-def read_fields(table: Table, fields: list[Field], log: Findings) -> Readings:
+def read_fields(table: Table, fields: list[Field], findings: Findings) -> Readings:
     readings = Readings(table, pd.DataFrame(index=table.frame.index))
     for item in (f for f in fields if f.table is table):
         try:
-            _read(item, readings, log)
+            _read(item, readings, findings)
         except InputError as error:
             if item.origin != "name":
                 raise
             if not _can_do_without(item, fields, error):
-                raise InputError(f"{error} To leave it out: --field {item.role}=none") from None
-            log.problem("unclear_unit", str(error), "The column is not used.")
+                raise InputError(
+                    f"{error} To leave it out: {option('fields', f'{item.role}=none')}"
+                ) from None
+            findings.problem("unclear_unit", str(error), "The column is not used.")
     return readings
 
 
 def _can_do_without(item: Field, fields: list[Field], error: InputError) -> bool:
     """Whether a column that was only recognised by its name may be passed over."""
-    if item.role in MEASURES and all(map(item.table.find, Q_COLUMNS)):
+    if item.role in MEASURES and all(map(item.table.find, CONDITIONS)):
         return True
     needed = item.role in MEASURES and sum(f.role in MEASURES for f in fields) == 1
     return isinstance(error, UnclearUnitError) and not needed
@@ -99,7 +104,7 @@ def faults(table: Table, column: str, good: Flags, noun: str) -> list[tuple[int,
     ]
 
 
-def _read(item: Field, readings: Readings, log: Findings) -> None:
+def _read(item: Field, readings: Readings, findings: Findings) -> None:
     item = _with_written_unit(item)
     role, cells = item.role, item.table.cells(item.column)
     if role in (*LABELS, "id", "route"):
@@ -113,11 +118,11 @@ def _read(item: Field, readings: Readings, log: Findings) -> None:
         values = survey_times(cells)
         good = np.isfinite(values)
     elif role in MEASURES:
-        values, good, found = _measure(item, log)
+        values, good, found = _measure(item, findings)
         readings.scales[role] = found
         noun = _NOUNS.get(role, f"a possible {found.name}")
     else:
-        item, values, good = _quantity(item, log)
+        item, values, good = _quantity(item, findings)
     if role in ("from", "to") and item.origin != "user" and 2 * good.sum() < len(good):
         return  # Cross streets, most likely.
     found_faults = faults(item.table, item.column, good, noun)
@@ -126,7 +131,7 @@ def _read(item: Field, readings: Readings, log: Findings) -> None:
         other = " For words such as Good, use the role grade." if role in MEASURES else ""
         raise InputError(
             f"{item.where}: no value is {noun}; it holds {examples}. "
-            f"Name another column in {item.as_flag()}.{other * (role != 'grade')}"
+            f"Name another column in {item.as_option()}.{other * (role != 'grade')}"
         )
     readings.values[role], readings.fields[role] = np.where(good, values, np.nan), item
     readings.faults += found_faults
@@ -152,29 +157,31 @@ def _with_written_unit(item: Field) -> Field:
     return replace(item, table=replace(table, raw=raw), unit=unit)
 
 
-def _measure(item: Field, log: Findings) -> tuple[Floats, Flags, Scale]:
+def _measure(item: Field, findings: Findings) -> tuple[Floats, Flags, Scale]:
     if item.role == "grade":
         values = by_distinct(item.table.cells(item.column), grade_value, np.nan)
     else:
         values = column_numbers(item.table, item.column) * (100 if item.unit == "share" else 1)
     found = measure_scale(item, values)
     if not item.unit and ":" in found.key:
-        log.note(f"{item.column} is taken as {found.name}: its values fit no other unit.")
+        findings.note(f"{item.column} is taken as {found.name}: its values fit no other unit.")
     if item.role == "pci" and (zeros := int((values == 0).sum())):
-        log.note(f"{item.column} is 0 in {count(zeros, 'row')}: read as failed, not as unrated.")
+        findings.note(
+            f"{item.column} is 0 in {counted(zeros, 'row')}: read as failed, not as unrated."
+        )
     low, high = found.valid
     good = (values >= low) & (values <= high)
     return values, good & (item.role == "rating" or ~np.isin(values, NO_DATA_CODES)), found
 
 
-def _quantity(item: Field, log: Findings) -> tuple[Field, Floats, Flags]:
+def _quantity(item: Field, findings: Findings) -> tuple[Field, Floats, Flags]:
     values = column_numbers(item.table, item.column, whole=item.role == "aadt")
     if item.role in SIZES:
         return item, values, values > 0
     if item.role == "trucks":
         unit = truck_unit(item, values)
         if not item.unit:
-            log.note(f"{item.column} is taken as a {unit} of trucks, going by its values.")
+            findings.note(f"{item.column} is taken as a {unit} of trucks, going by its values.")
         return replace(item, unit=unit), values, (values >= 0) & (values <= _TRUCK_LIMITS[unit])
     low, high = _LIMITS[item.role]
     uncounted = (values == 0) & (item.role == "aadt" and item.origin != "stored")

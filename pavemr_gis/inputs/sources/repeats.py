@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.inputs.wording import some
 from pavemr_gis.model import InputError, Ints
+from pavemr_gis.remedies import option
 
-from .findings import Findings, count, flag
+from ..findings import Findings
+from ..wording import counted, some
 from .readings import Readings
 from .roles import KEYS, LABELS
 from .table import squash
@@ -33,7 +34,7 @@ def choose_surveys(
     groups: Ints,
     ids: np.ndarray,
     rule: str | None,
-    log: Findings,
+    findings: Findings,
     keys: np.ndarray,
 ) -> Chosen:
     """One row for each group from 0 up: the latest with a condition, and then by `rule`.
@@ -60,7 +61,7 @@ def choose_surveys(
     if rule == "mean":
         means = values.loc[latest, compared].groupby(group[latest]).mean()
         result[compared] = means.loc[group[kept]].to_numpy()
-    _report(readings, group, latest, kept, set(clashing), ids, rule, log)
+    _report(readings, group, latest, kept, set(clashing), ids, rule, findings)
     return Chosen(kept, result)
 
 
@@ -75,17 +76,17 @@ def _refusal(readings: Readings, clashing: pd.Series, group: pd.Series, keys: np
     table, dated = readings.table, "surveyed" in readings.values
     rows = table.rows[group.index[group == clashing.iloc[0]]]
     dates = [name for name in table.columns if "year" in squash(name) or "date" in squash(name)]
-    by_date = flag("field", f"surveyed={dates[0] if dates else 'COLUMN'}")
+    by_date = option("fields", f"surveyed={dates[0] if dates else 'COLUMN'}")
     return (
         f"{table.name} has different values for the same id{' and survey date' * dated}: "
         f"{some(dict.fromkeys(keys[clashing.index]))} (the first on rows {some(rows)}). "
         "Choose among them with "
-        "--duplicates worst, mean or first"
+        f"{option('duplicates')} worst, mean or first"
         + (
             "."
             if dated
             else f", or take the latest with {by_date}. If the rows are different sections, name a "
-            "column that tells them apart with --field id=COLUMN."
+            f"column that tells them apart with {option('fields', 'id=COLUMN')}."
         )
     )
 
@@ -98,14 +99,14 @@ def _report(
     clashing: set[int],
     ids: np.ndarray,
     rule: str | None,
-    log: Findings,
+    findings: Findings,
 ) -> None:
     table = readings.table
     if earlier := len(group) - len(latest):
         which = "earlier or unrated" if "surveyed" in readings.values else "unrated"
-        log.problem(
+        findings.problem(
             "earlier_survey",
-            f"{table.name} has {count(earlier, which + ' row')} for ids that it lists again.",
+            f"{table.name} has {counted(earlier, which + ' row')} for ids that it lists again.",
             "The latest survey with a condition is used.",
         )
     sizes = group[latest].value_counts()
@@ -119,4 +120,4 @@ def _report(
             f"such as row {table.rows[row]}."
         )
         actions.append(RULES[rule] if differ and rule else "It is counted once.")
-    log.each("repeated_survey", ids[tied], problems, actions)
+    findings.each("repeated_survey", ids[tied], problems, actions)

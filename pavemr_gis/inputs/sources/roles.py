@@ -4,10 +4,6 @@ from dataclasses import dataclass, field
 
 from .table import squash
 
-FOOT = 0.3048
-METRES = {"m": 1.0, "ft": FOOT, "yd": 3 * FOOT, "km": 1000.0, "mi": 5280 * FOOT}
-SQUARE_METRES = {"m2": 1.0, "ft2": FOOT**2, "yd2": (3 * FOOT) ** 2}
-
 _LENGTH = {
     "m": "m meters metres meter metre",
     "ft": "ft feet foot lf '",

@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import Flags, Floats, InputError
+from pavemr_gis.remedies import option
+from pavemr_gis.units import METRES, SQUARE_METRES
 
+from ..findings import Findings
+from ..wording import counted
 from .classes import DEFAULTS, standard_class
 from .fields import Field
-from .findings import Findings, count
 from .ground import Drawn
 from .identity import Sections
 from .joins import Aligned
-from .roles import METRES, SQUARE_METRES
 from .units import UnclearUnitError, size_unit, truck_unit
 
 DEFAULT_LENGTH_M = 200.0
@@ -37,7 +39,7 @@ class Sizer:
     road_class: pd.Series
     costs_given: bool
     """Every cost is explicit, so defaults hardly matter and are listed once."""
-    log: Findings
+    findings: Findings
     used: dict[str, Field] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -101,10 +103,12 @@ class Sizer:
                 if item.origin == "user" or needed:
                     raise
                 kind = "unclear_unit" if isinstance(error, UnclearUnitError) else "wrong_unit"
-                self.log.problem(kind, str(error), "The column is not used.")
+                self.findings.problem(kind, str(error), "The column is not used.")
                 continue
             if not item.unit:
-                self.log.note(f"{item.column} is taken as {unit}: its values fit no other unit.")
+                self.findings.note(
+                    f"{item.column} is taken as {unit}: its values fit no other unit."
+                )
             self.used.setdefault(role, item)
             result = first_known(result, self._in_metres(item, values, unit))
         return result
@@ -113,7 +117,7 @@ class Sizer:
         size = values * (METRES | SQUARE_METRES)[unit]
         low, high = _ROW_LIMITS[item.role]
         wrong = ((size < low) | (size > high)) & (item.origin != "stored")
-        self.log.each(
+        self.findings.each(
             "bad_value",
             self.sections.ids[wrong],
             [
@@ -157,7 +161,7 @@ class Sizer:
         self._report_disagreements(stated, lines, stands)
         if stands:
             return first_known(stated, drawn.length)
-        self.log.note("Lengths are measured on the ground from the geometry.")
+        self.findings.note("Lengths are measured on the ground from the geometry.")
         return first_known(lines, stated, drawn.length)
 
     def _report_disagreements(self, stated: Floats, lines: Floats, stands: bool) -> None:
@@ -170,7 +174,7 @@ class Sizer:
             for a, b in zip(stated[off], lines[off], strict=True)
         ]
         action = f"{column} is used." if stands else "The line's length is used."
-        self.log.each("length_disagrees", self.sections.ids[off], problems, action)
+        self.findings.each("length_disagrees", self.sections.ids[off], problems, action)
 
     def _between_mileposts(self) -> Floats:
         main = self.tables[-1]
@@ -181,9 +185,9 @@ class Sizer:
         if unit is None:
             raise InputError(
                 f"{start.where}: the mileposts give the lengths, but their unit is not known. "
-                f"Give it, as {start.as_flag('mi')}."
+                f"Give it, as {start.as_option('mi')}."
             )
-        self.log.note(f"Lengths run from {start.column} to {end.column}, in {unit}.")
+        self.findings.note(f"Lengths run from {start.column} to {end.column}, in {unit}.")
         span = (main.values["to"] - main.values["from"]).abs().to_numpy(float) * METRES[unit]
         return np.where(span > 0, span, np.nan)
 
@@ -196,14 +200,14 @@ class Sizer:
         if origin != "user" and "user" in (self._origin("width"), self._origin("length")):
             stated = self.unknown if origin == "stored" else stated
         if origin == "stored":
-            self.log.each(
+            self.findings.each(
                 "area_disagrees",
                 self.sections.ids[(np.abs(stated / (length * width) - 1) > 0.1) & np.isnan(drawn)],
                 "area_m2 is not length_m times width_m.",
                 "area_m2 is used. Clear it to have it worked out again.",
             )
         if np.isfinite(drawn).any() and origin not in ("user", "stored"):
-            self.log.note("Areas are measured on the ground from the polygons.")
+            self.findings.note("Areas are measured on the ground from the polygons.")
             return first_known(drawn, stated)
         return first_known(stated, drawn)
 
@@ -220,12 +224,12 @@ class Sizer:
         if gaps.any() and (self.costs_given or np.isnan(values).all()):
             low, high = (form.format(v) for v in (usual[gaps].min(), usual[gaps].max()))
             span = low if low == high else f"{low} to {high}"
-            self.log.problem(
+            self.findings.problem(
                 kind,
-                f"No {what} is given for {count(int(gaps.sum()), 'section')}.",
-                f"Assumed: {span}. To name a column: --field {role}=COLUMN",
+                f"No {what} is given for {counted(int(gaps.sum()), 'section')}.",
+                f"Assumed: {span}. To name a column: {option('fields', f'{role}=COLUMN')}",
             )
         else:
             actions = [f"Assumed: {form.format(value)}." for value in usual[gaps]]
-            self.log.each(kind, self.sections.ids[gaps], f"No {what} is given.", actions)
+            self.findings.each(kind, self.sections.ids[gaps], f"No {what} is given.", actions)
         return first_known(values, usual)

@@ -5,11 +5,11 @@ from typing import NoReturn
 
 import numpy as np
 
-from pavemr_gis.inputs.scales import Scale, scale
 from pavemr_gis.model import Floats, InputError
+from pavemr_gis.units import METRES, SQUARE_METRES
 
+from ..scales import Scale, scale
 from .fields import Field
-from .roles import METRES, SQUARE_METRES
 
 NO_DATA_CODES = (999, 9999, 99999, 999999, 999.9, 999.99, 9999.99)
 
@@ -40,14 +40,14 @@ def _within(value: float, ranges: Mapping[str, tuple[float, float]]) -> str | No
 def _ask(field: Field, typical: float, units: list[str]) -> NoReturn:
     raise UnclearUnitError(
         f"{field.where}: values around {typical:.4g} could be in {' or '.join(units)}. "
-        f"Give the unit, as {field.as_flag(units[0])}."
+        f"Give the unit, as {field.as_option(units[0])}."
     )
 
 
 def _refuse(field: Field, typical: float, likely: str) -> NoReturn:
     raise InputError(
         f"{field.where}: values around {typical:.4g} are not believable as {field.role} in "
-        f"{field.unit}. They are likely in {likely}: use {field.as_flag(likely)}."
+        f"{field.unit}. They are likely in {likely}: use {field.as_option(likely)}."
     )
 
 
@@ -58,7 +58,7 @@ def measure_scale(field: Field, values: Floats) -> Scale:
         return scale(f"{field.role}:{_measure_unit(field, real)}")
     if field.role == "rating" and not field.unit:
         raise InputError(
-            f"{field.where}: a rating needs its scale, worst first, as {field.as_flag('1-10')}."
+            f"{field.where}: a rating needs its scale, worst first, as {field.as_option('1-10')}."
         )
     found = scale(f"rating:{field.unit}" if field.role == "rating" else field.role)
     if len(real) and field.role != "grade":
@@ -87,7 +87,7 @@ def _check_range(field: Field, real: Floats, found: Scale) -> None:
         if 2 * len(inside) < len(real):
             raise InputError(
                 f"{field.where}: values around {np.median(real):.4g} are not a percentage of the "
-                f"area. Give their scale, worst first, as {field.as_flag('1000-0', 'rating')}."
+                f"area. Give their scale, worst first, as {field.as_option('1000-0', 'rating')}."
             )
         return
     top = inside.max() if 2 * len(inside) >= len(real) else float(np.median(real))
@@ -100,7 +100,7 @@ def _check_range(field: Field, real: Floats, found: Scale) -> None:
         raise InputError(
             f"{field.where}: {found.name} runs from {low:.0f} to {high:.0f}, but the values run "
             f"from {real.min():g} to {real.max():g}. They are likely on a {span} scale: use "
-            f"{field.as_flag(span, 'rating')}, with the worst end first."
+            f"{field.as_option(span, 'rating')}, with the worst end first."
         )
 
 

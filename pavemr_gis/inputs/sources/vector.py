@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.database import quoted
 from pavemr_gis.model import InputError
+from pavemr_gis.remedies import option
 
 from .delimited import western_guess
-from .geopackage import quoted
 from .table import FileOptions, Table, column_names
 
 _ONE_LAYER = (".shp", ".dbf", ".geojson", ".json", ".geojsonl", ".fgb")
@@ -86,7 +87,7 @@ def _in_code_page(path: Path, name: str, layer: str | None, encoding: str | None
     except UnicodeDecodeError:
         raise InputError(
             f"{name}: the text is not in {encoding or 'UTF-8 or cp1252'}. "
-            "Name its encoding, as --set encoding=cp1250."
+            f"Name its encoding, as {option('settings', 'encoding=cp1250')}."
         ) from None
     text = " ".join(map(str, table.frame.select_dtypes(exclude="number").to_numpy().ravel()))
     return table if encoding else replace(table, doubts=(western_guess(name, text),))

@@ -8,11 +8,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from pavemr_gis import __version__, log_format
-from pavemr_gis.log_format import LOG_FILE, LOG_TABLE, PHOTO_FILE, PHOTO_TABLE
+from pavemr_gis import __version__
+from pavemr_gis.fieldwork import log_format
+from pavemr_gis.fieldwork.log_format import LOG_FILE, LOG_TABLE, PHOTO_FILE, PHOTO_TABLE
+from pavemr_gis.inputs.data import geometry_of
+from pavemr_gis.inputs.settings import Settings
 from pavemr_gis.model import Catalogue
+from pavemr_gis.units import FOOT, SQUARE_METRES
 
-from ..geopackage import Layer, geometry_of, write_geopackage
+from ..geopackage import Layer, write_geopackage
 from ..project import Project, ProjectLayer, Relation, view_of, write_project
 from ..qml import shape_of
 from ..tables_file import write_tables
@@ -20,11 +24,10 @@ from .styles import CrewStyles
 
 WORKS_FILE, PROJECT_FILE, LIST_FILE = "works.gpkg", "crew.qgs", "work_list.xlsx"
 FILES = (WORKS_FILE, LIST_FILE, LOG_FILE, PHOTO_FILE, PROJECT_FILE)
-_FOOT = 0.3048
 _US_UNITS = {
-    "length_m": ("Length (ft)", _FOOT),
-    "width_m": ("Width (ft)", _FOOT),
-    "area_m2": ("Area (yd²)", 9 * _FOOT**2),
+    "length_m": ("Length (ft)", FOOT),
+    "width_m": ("Width (ft)", FOOT),
+    "area_m2": ("Area (yd²)", SQUARE_METRES["yd2"]),
 }
 
 
@@ -39,14 +42,14 @@ class CrewWork:
     works: pd.DataFrame
     streets: pd.DataFrame | None
     catalogue: Catalogue
-    settings: Mapping[str, str]
+    settings: Settings
     about: Mapping[str, str]
     """Where the work comes from, for the log and the work list."""
 
     @property
     def styles(self) -> CrewStyles:
         shape = None if self.streets is None else shape_of(self.streets.geometry)
-        return CrewStyles(self.catalogue, self.settings["currency"], shape)
+        return CrewStyles(self.catalogue, self.settings.currency, shape)
 
     @property
     def title(self) -> str:
@@ -75,7 +78,7 @@ def write_contents(folder: Path, work: CrewWork) -> None:
     write_geopackage(folder / WORKS_FILE, layers)
     (folder / WORKS_FILE).chmod(stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
     _write_logs(folder, work)
-    sheets = work_list(work.packages, work.works, styles, work.settings["units"])
+    sheets = work_list(work.packages, work.works, styles, work.settings.units)
     about = _keys({"title": work.title, **work.about})
     write_tables(folder / LIST_FILE, sheets | {"About": about}, overwrite=False)
     write_project(folder / PROJECT_FILE, _project(work, layers))

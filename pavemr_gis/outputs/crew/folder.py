@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
-from pavemr_gis.log_format import (
+from pavemr_gis.fieldwork.log_format import (
     ENTERED,
     LOG_FILE,
     LOG_TABLE,
@@ -18,6 +18,7 @@ from pavemr_gis.log_format import (
     private_copy,
 )
 from pavemr_gis.model import InputError, Progress
+from pavemr_gis.remedies import command, option
 
 from ..files import SQLITE_SIDECARS, FilePath
 from .contents import FILES, WORKS_FILE, CrewWork, write_contents
@@ -40,8 +41,9 @@ def check_folder(path: FilePath, *, overwrite: bool) -> Path:
             raise InputError(f"The folder {path.parent} does not exist. Create it first.")
         if path.is_dir() and any(path.iterdir()) and not overwrite:
             raise InputError(
-                f"The folder {path} is not empty. Give another name, or --overwrite to export "
-                "into it again. A log that has entries is never replaced."
+                f"The folder {path} is not empty. Give another name, or "
+                f"{option('overwrite', True)} to export into it again. A log that has entries is "
+                "never replaced."
             )
     except OSError as error:
         raise _unwritable(path, error) from error
@@ -107,7 +109,7 @@ def _merge(draft: Path, target: Path) -> list[Path]:
             raise InputError(
                 f"The log in {folder} has entries or photos, and is not for the work that would "
                 "be exported now. Nothing was changed. Export to another folder, and give both "
-                "to `pavemr update` when the year is over."
+                f"to {command('update')} when the year is over."
             )
         for name in logs:
             if (folder / name).exists():

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from pavemr_gis.log_format import DONE, SKIPPED, STARTED
+from pavemr_gis.fieldwork.log_format import DONE, SKIPPED, STARTED
 from pavemr_gis.model import Catalogue
 
 from ..legends import Categorised, Category, Filter, Filtered, Shape, Single, Symbol, literal

@@ -7,16 +7,19 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
+from pavemr_gis.inputs.wording import counted
+from pavemr_gis.model.money import rounded_down, rounded_up
+
 from . import drawing
 from .blocks import Panel, Table
 from .drawing import INK, NO_WORK, PLAN, money_axis, new_chart, svg
 from .facts import Facts
-from .wording import area_percent, counted, percent, rounded_down, rounded_up
+from .wording import area_percent, percent
 
 if TYPE_CHECKING:
     from pavemr_gis.analysis import Answer
 
-RIVALS = {
+BENCHMARKS = {
     "deterministic": "Planning as if no cut could come",
     "benefit_cost": "Ranking by benefit for the cost",
     "worst_first": "Fixing the worst roads first",
@@ -33,21 +36,26 @@ def analyses(facts: Facts, answers: Mapping[str, "Answer"]) -> list[Panel]:
 def _compare(facts: Facts, answer: "Answer") -> Panel:
     """The rivals against the plan in this report, not the one that the comparison made afresh."""
     words, own, last = facts.words, facts.plan.outcome.expected_cost, facts.announced.iloc[-1]
-    keys = [key for key in RIVALS if key != "deterministic" or facts.tree.n_scenarios > 1]
-    rivals = answer.tables["strategies"].set_index("strategy").loc[keys]
+    keys = [key for key in BENCHMARKS if key != "deterministic" or facts.tree.n_scenarios > 1]
+    benchmarks = answer.tables["strategies"].set_index("strategy").loc[keys]
 
     def row(name: str, cost: float, extra: str, end: Any) -> list[str]:
         state = words.condition(end.mean_condition), area_percent(end.poor_share)
         return [name, words.exact(cost), extra, *state]
 
     rows, text = [row("This plan", own, "", last)], []
-    for key, rival in zip(keys, rivals.itertuples(), strict=True):
+    for key, benchmark in zip(keys, benchmarks.itertuples(), strict=True):
         rows.append(
-            row(RIVALS[key], rival.expected_cost, words.exact(rival.expected_cost - own), rival)
+            row(
+                BENCHMARKS[key],
+                benchmark.expected_cost,
+                words.exact(benchmark.expected_cost - own),
+                benchmark,
+            )
         )
-        text.append(f"{RIVALS[key]} {_against(facts, rival)}")
-    extra = rivals["expected_cost"].to_numpy(dtype=float) - own
-    names = [RIVALS[key] for key in keys]
+        text.append(f"{BENCHMARKS[key]} {_against(facts, benchmark)}")
+    extra = benchmarks["expected_cost"].to_numpy(dtype=float) - own
+    names = [BENCHMARKS[key] for key in keys]
     chart = drawing.money_bars(names, extra, words, "Extra cost", "Each method's extra cost")
     header = ["Method", "Total cost", "Extra cost", f"{words.scale.name} at the end", "Poor"]
     note = (
@@ -58,13 +66,13 @@ def _compare(facts: Facts, answer: "Answer") -> Panel:
     return Panel("Is it better than the usual methods?", [" ".join(text)], [chart], table)
 
 
-def _against(facts: Facts, rival: Any) -> str:
+def _against(facts: Facts, benchmark: Any) -> str:
     plan, money = facts.plan, facts.words.money
     extra, behind = (
-        rival.expected_cost - plan.outcome.expected_cost,
-        rival.objective - plan.objective,
+        benchmark.expected_cost - plan.outcome.expected_cost,
+        benchmark.objective - plan.objective,
     )
-    if not rival.valid:
+    if not benchmark.valid:
         return "breaks the agency's rules, so its cost is no fair match."
     if behind < -1e-9 * abs(plan.objective):
         return f"scores {money(-behind)} better than this plan: a longer search would improve it."

@@ -6,15 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.inputs.wording import counted
 from pavemr_gis.model import NOTHING, Rule
+from pavemr_gis.remedies import is_remedy
 
 from .blocks import Panel, Table
 from .facts import Facts
-from .wording import counted, percent
+from .wording import percent
 
 MOST_RULES = 30
 MOST_IDS = 6
-_ADVICE = re.compile(r"(^|\s)--[a-z]|`pavemr ")
 
 
 def assumptions(facts: Facts) -> list[Panel]:
@@ -40,7 +41,7 @@ def _basis(facts: Facts) -> Iterator[str]:
         )
     else:
         yield "Every budget is taken to arrive in full."
-    inflation, growth = (percent(float(settings[key])) for key in ("inflation", "traffic_growth"))
+    inflation, growth = percent(settings.inflation), percent(settings.traffic_growth)
     yield (
         f"Money left in one year does not carry over. Prices change by {inflation} a year and "
         f"traffic by {growth}. Total costs are discounted by {percent(problem.discount_rate)} a "
@@ -99,14 +100,11 @@ def _rules(facts: Facts) -> Panel | None:
 
 def _rule(facts: Facts, rule: Rule) -> str:
     words, side = facts.words, "at least" if rule.at_least else "at most"
-    if rule.measure == "spend":
-        limit = (
-            f"{percent(rule.limit)} of the budget" if rule.of_budget else words.exact(rule.limit)
-        )
-        return f"Spend {side} {limit} on {rule.label}"
-    if rule.measure == "poor_share":
-        return f"Keep {side} {percent(rule.limit)} of {rule.label} poor"
-    return f"Keep {rule.label} at an average of {words.condition(rule.limit)} or better"
+    write = {"money": words.exact, "share": percent, "condition": words.condition}[rule.kind.unit]
+    limit = f"{percent(rule.limit)} of the budget" if rule.of_budget else write(rule.limit)
+    if rule.kind.unit == "condition":  # On some scales a lower reading is the better.
+        return f"Keep the {rule.kind.words} {rule.label} at {limit} or better"
+    return f"Keep the {rule.kind.words} {rule.label} to {side} {limit}"
 
 
 def all_settings(facts: Facts) -> Table:
@@ -122,7 +120,7 @@ def data_notes(facts: Facts) -> list[str]:
 def _without_advice(text: str) -> str:
     """Less any later sentence that tells the engineer what to type, which a council cannot use."""
     first, *rest = re.split(r"(?<=\.) ", text)
-    return " ".join([first, *(sentence for sentence in rest if not _ADVICE.search(sentence))])
+    return " ".join([first, *(sentence for sentence in rest if not is_remedy(sentence))])
 
 
 def data_problems(facts: Facts) -> Table | None:

@@ -98,7 +98,7 @@ def _spend_by_treatment(facts: Facts) -> list[tuple[str, str, Floats]]:
 def _by_year(outcome: Outcome) -> dict[str, Floats]:
     """Each cost part in each year of the announced plan, undiscounted."""
     nodes = outcome.problem.tree.node[0]
-    return {part: getattr(outcome, part)[:, nodes].sum(axis=0) for part in COST_PARTS}
+    return {part: cost[:, nodes].sum(axis=0) for part, cost in outcome.costs.items()}
 
 
 def _cost_parts(facts: Facts) -> Panel:

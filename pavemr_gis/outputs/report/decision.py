@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.inputs.wording import counted
 from pavemr_gis.model import NOTHING, Flags
 
 from .blocks import Card, Panel, Table
 from .facts import Facts
-from .wording import area_percent, counted, listed, percent
+from .wording import area_percent, listed, percent
 
 MOST_STREETS = 5
 
@@ -156,7 +157,7 @@ def _all_years(facts: Facts) -> Panel:
 
 def poor_meaning(facts: Facts) -> str:
     scale = facts.words.scale
-    edge = float(scale.from_condition(float(facts.tables.data.settings["poor_below"])))
+    edge = float(scale.from_condition(facts.tables.data.settings.poor_below))
     side = "below" if scale.higher_is_better else "above"
     return f"Poor means {facts.words.measure} {side} {edge:.4g}."
 

@@ -55,7 +55,7 @@ class Facts:
     @cached_property
     def words(self) -> Words:
         settings = self.tables.data.settings
-        return Words(settings["currency"], UNITS[settings["units"]], self.tables.scale)
+        return Words(settings.currency, UNITS[settings.units], self.tables.scale)
 
     @cached_property
     def symbols(self) -> tuple[Symbol, ...]:

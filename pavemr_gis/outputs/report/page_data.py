@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.inputs.data import geometry_of
 from pavemr_gis.model import TOLERANCE, Floats, Ints
 
-from ..geopackage import geometry_of
 from ..legends import Symbol
 from ..palette import CERTAINTY, CHANGE, CONDITION, NO_WORK, NOT_PLANNED
 from ..plan_styles import CHANGE_LABELS

@@ -1,7 +1,9 @@
 """The gap in plain words. Limits are rounded up, so that each stays true."""
 
+from pavemr_gis.model.money import rounded_up
+
 from .facts import Facts
-from .wording import listed, percent, rounded_up
+from .wording import listed, percent
 
 EARLY_STOPS = {
     "time_limit": "The search was ended by its time limit.",

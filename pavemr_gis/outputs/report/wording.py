@@ -1,10 +1,10 @@
 """Money, lengths, shares and conditions as a council reads them."""
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from pavemr_gis.model import short_money
+from pavemr_gis.units import FOOT, MILE, SQUARE_METRES
 
 if TYPE_CHECKING:
     from pavemr_gis.inputs.scales import Scale
@@ -27,7 +27,7 @@ class Units(NamedTuple):
 
 UNITS = {
     "metric": Units(Unit("m", 1.0), Unit("km", 1000.0), Unit("m²", 1.0)),
-    "us": Units(Unit("ft", 0.3048), Unit("mi", 1609.344), Unit("yd²", 0.83612736)),
+    "us": Units(Unit("ft", FOOT), Unit("mi", MILE), Unit("yd²", SQUARE_METRES["yd2"])),
 }
 
 
@@ -108,21 +108,5 @@ def area_percent(share: float) -> str:
     return "under 0.1%" if 1e-9 < share < 0.0005 else f"{share:.1%}"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def rounded_up(value: float, digits: int = 2) -> float:
-    """So that an upper limit stays true."""
-    if not value:
-        return 0.0
-    unit = 10.0 ** (math.floor(math.log10(abs(value))) + 1 - digits)
-    return math.ceil(round(value / unit, 9)) * unit
-
-
-def rounded_down(value: float, digits: int = 2) -> float:
-    return -rounded_up(-value, digits)

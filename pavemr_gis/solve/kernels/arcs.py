@@ -10,7 +10,7 @@ from .compiling import inner, kernel, whole
 from .histories import list_histories
 from .packing import Roads, Tree
 from .passes import Batch, terms_for
-from .policy import announce, best_policy, rank_baselines, regret_of
+from .policy import announce, best_policy, rank_baselines, reduced_cost_of
 from .values import Terms, departure, fill_values, worth
 from .workspace import Workspace
 
@@ -51,13 +51,13 @@ def _add_arcs(
         for place in range(begin, end):
             node = tree.children[place]
             t, first, least = tree.year[node], hs.child_start[above], np.inf
-            regrets = work.search.regrets[0, : hs.child_start[above + 1] - first]
-            for i in range(len(regrets)):
-                regrets[i] = worth(tree, terms, hs, values, t, first + i, node)
-                regrets[i] += departure(tree, node, hs.option[first + i], announced[t])
-                least = min(least, regrets[i])
-            for i in range(len(regrets)):
-                reduced = before + (regrets[i] - least)
+            reduced_costs = work.search.reduced_costs[0, : hs.child_start[above + 1] - first]
+            for i in range(len(reduced_costs)):
+                reduced_costs[i] = worth(tree, terms, hs, values, t, first + i, node)
+                reduced_costs[i] += departure(tree, node, hs.option[first + i], announced[t])
+                least = min(least, reduced_costs[i])
+            for i in range(len(reduced_costs)):
+                reduced = before + (reduced_costs[i] - least)
                 if reduced > reach or reduced == np.inf:
                     continue
                 if count == len(arcs.keys):
@@ -78,7 +78,7 @@ def _add_arcs(
 def list_arcs(
     roads: Roads,
     tree: Tree,
-    prices: Floats,
+    duals: Floats,
     shortlists: Ints,
     batch: Batch,
     reach: float,
@@ -90,19 +90,19 @@ def list_arcs(
     years, count = len(s.announced), whole(0)
     for i in range(len(batch.sections)):
         n = batch.sections[i]
-        terms = terms_for(batch, i, prices, work.most[:0], work)
+        terms = terms_for(batch, i, duals, work.most[:0], work)
         list_histories(roads, n, shortlists, work.moves, hs)
-        free, regret = best_policy(tree, terms, hs, values, s)
-        cutoff = regret + reach + 1e-12 * (abs(free) + regret) + 1e-300
+        free, reduced_cost = best_policy(tree, terms, hs, values, s)
+        cutoff = reduced_cost + reach + 1e-12 * (abs(free) + reduced_cost) + 1e-300
         rank_baselines(tree, terms, hs, values, s, cutoff)
         for leaf in range(hs.year_start[years - 1], hs.year_start[years]):
             if s.along[leaf] < cutoff:
-                s.along[leaf] = regret_of(tree, terms, hs, values, s, leaf, cutoff)
+                s.along[leaf] = reduced_cost_of(tree, terms, hs, values, s, leaf, cutoff)
         for leaf in range(hs.year_start[years - 1], hs.year_start[years]):
             if s.along[leaf] < cutoff:
                 announce(hs, s, leaf)
                 fill_values(tree, terms, hs, values, s.announced)
-                extra = min(reach, max(0.0, s.along[leaf] - regret))
+                extra = min(reach, max(0.0, s.along[leaf] - reduced_cost))
                 count = _add_arcs(tree, terms, work, n, leaf, extra, reach, arcs, count)
                 if count < 0:
                     return -1

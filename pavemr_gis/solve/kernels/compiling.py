@@ -10,15 +10,26 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
+from numba.core.options import DefaultOptions
+
+from pavemr_gis import model
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _numba: Any = numba  # Its type stubs lack the settings used here.
 
 
+def _model_constants() -> list[tuple[str, float]]:
+    found = (vars(model) | vars(model.arrays)).items()
+    return sorted(item for item in found if isinstance(item[1], int | float))
+
+
 @cache
 def _cache_folder() -> str | None:
-    """A folder for this very source: Numba misses a change to a kernel that another inlines."""
-    digest = hashlib.sha256()
+    """A folder for this very source, and for the model's constants that compiling freezes.
+
+    Numba itself misses a change to either in a function that a kernel inlines.
+    """
+    digest = hashlib.sha256(repr(_model_constants()).encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     root = Path(_numba.config.CACHE_DIR or platformdirs.user_cache_dir("pavemr", appauthor=False))
@@ -33,7 +44,9 @@ def _cache_folder() -> str | None:
 
 def _compile(function: Function, **options: bool) -> Function:
     # No kernel allocates, so reference counts, which threads would fight over, are switched off.
-    return cast(Function, _numba.njit(_nrt=False, error_model="numpy", **options)(function))
+    # That option is private to Numba: without it the kernels are slower, and just as right.
+    options |= {"_nrt": False} if hasattr(DefaultOptions, "_nrt") else {}
+    return cast(Function, _numba.njit(error_model="numpy", **options)(function))
 
 
 def kernel(function: Function) -> Function:

@@ -1,9 +1,9 @@
 """Depth-first search over all sections' choices at once, one tree node at a time.
 
-A plan's objective is the dual bound plus its loss: the regrets of its choices, and what it leaves
-unused of each row times that row's price. No part of the loss is negative, so a partial plan is
-dropped once it reaches the cutoff. With the baseline fixed, branches are searched one by one and
-not in combination, which a general MILP solver cannot do.
+A plan's objective is the dual bound plus its loss: the reduced costs of its choices, and what it
+leaves unused of each row times that row's dual. No part of the reduced cost is negative, so a
+partial plan is dropped once it reaches the cutoff. With the baseline fixed, branches are searched
+one by one and not in combination, which a general MILP solver cannot do.
 """
 
 from typing import NamedTuple
@@ -25,11 +25,13 @@ class Stages(NamedTuple):
 
     end: Ints  # (stage,): one past its last descendant, which follow it
     limit: Floats  # (stage, row): the budget first
-    price: Floats  # (stage, row)
-    tilt: Floats  # (stage, trial): other prices for the budget, less its own, each giving a bound
+    duals: Floats  # (stage, row)
+    perturbation: (
+        Floats  # (stage, trial): other duals for the budget, less its own, each giving a bound
+    )
     roots: Ints  # (place,): the item that each section starts from
-    run: Ints  # (item, child stage + 1): the items that can follow it, by rising regret
-    regret: Floats  # (item,)
+    run: Ints  # (item, child stage + 1): the items that can follow it, by rising reduced cost
+    reduced_cost: Floats  # (item,)
     use: Floats  # (item, row)
 
 
@@ -37,16 +39,16 @@ class Stack(NamedTuple):
     """One frame for each stage being searched. Sections are taken by `place`, largest first."""
 
     frames: Ints  # (depth, column)
-    best: Floats  # (depth,): the loss to beat in the stage and below
+    best: Floats  # (depth,): the reduced cost to beat in the stage and below
     so_far: Floats  # (depth,)
     sibling: Ints  # (stage,): its position among its parent's children
     begin: Ints  # (depth, place): the section's run of items
     end: Ints
     item: Ints  # (depth, place): the one being tried
-    regret: Floats  # (depth, place + 1): of the places before
+    reduced_cost: Floats  # (depth, place + 1): of the places before
     left: Floats  # (depth, place + 1, row)
     least_use: Floats  # (depth, place + 1, row): of the places from here on
-    least_tilted: Floats  # (depth, place + 1, trial)
+    least_perturbed: Floats  # (depth, place + 1, trial)
     trial: Ints  # (depth, stage, place): the items of the choice being completed
     kept: Ints  # (depth, stage, place): those of the best complete one
     control: Ints
@@ -63,7 +65,7 @@ def _enter(stages: Stages, s: Stack, depth: int, stage: int, above: Ints, cutoff
     for place in range(places - 1, -1, -1):
         begin = stages.run[above[place], s.sibling[stage]]
         end = stages.run[above[place], s.sibling[stage] + 1]
-        while end > begin and stages.regret[end - 1] >= cutoff:
+        while end > begin and stages.reduced_cost[end - 1] >= cutoff:
             end -= 1
         s.begin[depth, place], s.end[depth, place] = begin, end
         for row in range(rows):
@@ -71,31 +73,39 @@ def _enter(stages: Stages, s: Stack, depth: int, stage: int, above: Ints, cutoff
             for item in range(begin, end):
                 least = min(least, stages.use[item, row])
             s.least_use[depth, place, row] = s.least_use[depth, place + 1, row] + least
-        tilted = s.least_tilted[depth, place]
+        perturbed = s.least_perturbed[depth, place]
         for k in range(TRIALS):
-            tilted[k] = np.inf
+            perturbed[k] = np.inf
         for item in range(begin, end):
             for k in range(TRIALS):
-                value = stages.regret[item] + stages.tilt[stage, k] * stages.use[item, 0]
-                tilted[k] = min(tilted[k], value)
+                value = (
+                    stages.reduced_cost[item] + stages.perturbation[stage, k] * stages.use[item, 0]
+                )
+                perturbed[k] = min(perturbed[k], value)
         for k in range(TRIALS):
-            tilted[k] += s.least_tilted[depth, place + 1, k]
+            perturbed[k] += s.least_perturbed[depth, place + 1, k]
     s.item[depth, 0] = s.begin[depth, 0] - 1
 
 
 @inline
 def _next_choice(stages: Stages, s: Stack, depth: int) -> float:
-    """Move on to the next choice for every section that may beat the best. Returns its loss."""
+    """Move on to the next choice for every section that may beat the best.
+
+    Returns its reduced cost.
+    """
     stage, place, best = s.frames[depth, STAGE], s.frames[depth, PLACE], s.best[depth]
     places, rows, steps = s.item.shape[1], stages.limit.shape[1], 0
-    loss = np.inf
+    total = np.inf
     while place >= 0 and steps < s.control[STEPS_LEFT] and not s.control[STOP]:
         steps += 1
         item = s.item[depth, place] = s.item[depth, place] + 1
-        if item >= s.end[depth, place] or s.regret[depth, place] + stages.regret[item] >= best:
+        if (
+            item >= s.end[depth, place]
+            or s.reduced_cost[depth, place] + stages.reduced_cost[item] >= best
+        ):
             place -= 1
             continue
-        regret, fits = s.regret[depth, place] + stages.regret[item], True
+        reduced_cost, fits = s.reduced_cost[depth, place] + stages.reduced_cost[item], True
         for row in range(rows):
             left = s.left[depth, place, row] - stages.use[item, row]
             s.left[depth, place + 1, row] = left
@@ -104,21 +114,26 @@ def _next_choice(stages: Stages, s: Stack, depth: int) -> float:
             continue
         ahead, left = 0.0, s.left[depth, place + 1, 0]
         for k in range(TRIALS):
-            ahead = max(ahead, s.least_tilted[depth, place + 1, k] - stages.tilt[stage, k] * left)
-        if regret + ahead >= best:
+            ahead = max(
+                ahead, s.least_perturbed[depth, place + 1, k] - stages.perturbation[stage, k] * left
+            )
+        if reduced_cost + ahead >= best:
             continue
         if place + 1 < places:
             place += 1
-            s.regret[depth, place], s.item[depth, place] = regret, s.begin[depth, place] - 1
+            s.reduced_cost[depth, place], s.item[depth, place] = (
+                reduced_cost,
+                s.begin[depth, place] - 1,
+            )
             continue
         for row in range(rows):
-            regret += stages.price[stage, row] * s.left[depth, places, row]
-        if regret < best:
-            loss = regret
+            reduced_cost += stages.duals[stage, row] * s.left[depth, places, row]
+        if reduced_cost < best:
+            total = reduced_cost
             break
     s.frames[depth, PLACE] = place
     s.control[STEPS_LEFT] -= steps + places
-    return loss
+    return total
 
 
 @inline
@@ -130,9 +145,11 @@ def _copy(source: Ints, target: Ints, first: int, end: int) -> None:
 
 @kernel
 def search_jointly(stages: Stages, s: Stack, cutoff: float) -> bool:
-    """Look for the plan of least loss below `cutoff`. Returns whether the search was completed.
+    """Look for the plan of least reduced cost below `cutoff`.
 
-    If `s.frames[0, FOUND]`, the best plan found is `s.kept[0]` and its loss `s.best[0]`.
+    Returns whether the search was completed.
+
+    If `s.frames[0, FOUND]`, the best plan found is `s.kept[0]` and its reduced cost `s.best[0]`.
     """
     depth = 0
     _enter(stages, s, depth, 0, stages.roots, cutoff)

@@ -5,24 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pavemr_gis.model import Flags, Floats, Ints, Problem, start
+from pavemr_gis.model import Flags, Floats, Ints, Problem, State, start
+from pavemr_gis.model.arrays import N_INDICATORS
 from pavemr_gis.model.replay import allowance
+
+from .measures import ExtraMeasure
 
 # The measures of a year. Those that rules need follow these two.
 COST, SPEND = 0, 1
-# Kinds of further measure.
-GROUP_SPEND, CONDITION_AREA, POOR_AREA = 0, 1, 2
 # A section's state is one row: four indicators, whether it has been treated, four losses for each
 # year, and then the first year in which each treatment may be repeated.
-TREATED, LOSSES = 4, 5
+TREATED, LOSSES = N_INDICATORS, N_INDICATORS + 1
 
 CHOICE = np.int16
-
-
-class ExtraMeasure(NamedTuple):
-    kind: int
-    treatments: tuple[bool, ...]
-    poor_below: float
 
 
 class Roads(NamedTuple):
@@ -32,10 +27,10 @@ class Roads(NamedTuple):
     area: Floats
     family: Ints
     wear: Floats
-    steps: Floats  # (family, treatment, indicator, band, age - 1)
+    deterioration_rates: Floats  # (family, treatment, indicator, band, age - 1)
     cost: Floats
     delay_cost: Floats
-    price_cap: Floats  # (section, year, treatment); minus infinity where it is forbidden
+    cost_cap: Floats  # (section, year, treatment); minus infinity where it is forbidden
     vehicle_cost: Floats
     critical_overall: Floats
     crash_cost: Floats
@@ -69,40 +64,44 @@ class Tree(NamedTuple):
     children: Ints
     first_year_nodes: int
     spend_cap: Floats  # no one section can spend more than the whole budget
-    change_price: Floats  # the objective's charge for one change at each node
-    path_change_price: (
+    change_charge: Floats  # the objective's charge for one change at each node
+    path_change_charge: (
         Floats  # the least of those off the baseline, from the first year to the node
     )
     changes: Floats  # (option, option)
 
 
+def pack_state(problem: Problem, state: State) -> Floats:
+    """(section, column): a state as the kernels hold it. The losses of past years are zero."""
+    repeat_after = problem.catalogue.repeat_after
+    losses = np.pad(state.losses, [(0, 0), (0, 0), (state.year, 0)]).transpose(0, 2, 1)
+    columns = [state.condition, state.treated, losses.reshape(len(losses), -1)]
+    if (repeat_after > 1).any():
+        columns.append(state.last_applied + repeat_after)
+    return _plain(np.column_stack(columns))
+
+
 def pack_roads(problem: Problem, measures: Sequence[ExtraMeasure]) -> Roads:
-    catalogue, years, state = problem.catalogue, problem.tree.n_years, start(problem)
-    has_repeats = bool((catalogue.repeat_after > 1).any())
-    columns = [
-        state.condition,
-        state.treated,
-        state.losses.transpose(0, 2, 1).reshape(-1, 4 * years),
-    ]
-    if has_repeats:
-        columns.append(state.last_applied + catalogue.repeat_after)
-    price_cap = np.full(problem.cost.shape, np.inf)
-    for k in np.flatnonzero(catalogue.price_caps.any(axis=1)):
-        price_cap[:, :, k] = problem.cost[:, :, catalogue.price_caps[k]].min(axis=2)
-    price_cap[problem.forbidden] = -np.inf
+    catalogue, years = problem.catalogue, problem.tree.n_years
+    cost_cap = np.full(problem.cost.shape, np.inf)
+    for k in np.flatnonzero(catalogue.cost_caps.any(axis=1)):
+        cost_cap[:, :, k] = problem.cost[:, :, catalogue.cost_caps[k]].min(axis=2)
+    cost_cap[problem.forbidden] = -np.inf
     members = np.full((len(catalogue.options), max(map(len, catalogue.options)) + 1), -1)
     for row, option in zip(members, catalogue.options, strict=True):
         row[: len(option)] = option
     lifted, shape = not problem.technical_constraints, problem.trigger_low.shape
     return Roads(
-        first_state=_plain(np.column_stack(columns)),
+        first_state=pack_state(problem, start(problem)),
         area=_plain(problem.area),
         family=_plain(problem.family, np.int64),
         wear=_plain(problem.wear),
-        steps=_plain(problem.steps[:, :-1, :, :, :years].transpose(0, 1, 3, 2, 4)),
+        deterioration_rates=_plain(
+            problem.deterioration_rates[:, :-1, :, :, :years].transpose(0, 1, 3, 2, N_INDICATORS)
+        ),
         cost=_plain(problem.cost),
         delay_cost=_plain(problem.delay_cost),
-        price_cap=price_cap,
+        cost_cap=cost_cap,
         vehicle_cost=_plain(problem.vehicle_cost),
         critical_overall=_plain(problem.critical_overall),
         crash_cost=_plain(problem.crash_cost),
@@ -121,7 +120,7 @@ def pack_roads(problem: Problem, measures: Sequence[ExtraMeasure]) -> Roads:
         scaled=_plain(catalogue.scaled, bool),
         sets_curve=_plain(problem.sets_curve, bool),
         repeat_after=_plain(catalogue.repeat_after, np.int64),
-        has_repeats=has_repeats,
+        has_repeats=bool((catalogue.repeat_after > 1).any()),
         latest_curve=problem.curve_rule == "latest",
         measure_kind=np.array([m.kind for m in measures], dtype=np.int64),
         measure_treatments=np.array([m.treatments for m in measures], dtype=bool).reshape(
@@ -146,8 +145,8 @@ def pack_tree(problem: Problem) -> Tree:
         children=by_parent,
         first_year_nodes=int((tree.node_year == 0).sum()),
         spend_cap=np.array([budget + allowance(budget) for budget in tree.node_budget]),
-        change_price=charged,
-        path_change_price=on_path,
+        change_charge=charged,
+        path_change_charge=on_path,
         changes=_plain(problem.catalogue.changes),
     )
 

@@ -19,7 +19,7 @@ class Batch(NamedTuple):
     """Sections, and where the results for each go."""
 
     sections: Ints
-    zone: Ints  # which prices it pays
+    zone: Ints  # which duals it pays
     group: Ints  # which totals it adds to
     ban: Ints  # its entry in `bans`, or -1
     bans: Flags  # (entry, node, option); never empty
@@ -29,7 +29,7 @@ class Batch(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """The rows that limit one measure at one node."""
+    """The linking constraints that limit one measure at one node."""
 
     node: Ints
     measure: Ints
@@ -40,10 +40,10 @@ class Limits(NamedTuple):
 
 
 @inline
-def terms_for(batch: Batch, i: int, prices: Floats, penalty: Floats, work: Workspace) -> Terms:
+def terms_for(batch: Batch, i: int, duals: Floats, penalty: Floats, work: Workspace) -> Terms:
     """The terms of the batch's section i. An empty `penalty` sets no limits."""
     banned = batch.bans[batch.ban[i]] if batch.ban[i] >= 0 else batch.bans[0][:0]
-    return Terms(prices[batch.zone[i]], banned, len(penalty) > 0, work.least, work.most, penalty)
+    return Terms(duals[batch.zone[i]], banned, len(penalty) > 0, work.least, work.most, penalty)
 
 
 @inner
@@ -51,8 +51,8 @@ def _choose(
     roads: Roads, tree: Tree, n: int, terms: Terms, shortlists: Ints, work: Workspace
 ) -> float:
     list_histories(roads, n, shortlists, work.moves, work.histories)
-    free, regret = best_policy(tree, terms, work.histories, work.values, work.search)
-    return free + regret
+    free, reduced_cost = best_policy(tree, terms, work.histories, work.values, work.search)
+    return free + reduced_cost
 
 
 @inner
@@ -72,13 +72,13 @@ def follow(roads: Roads, tree: Tree, n: int, policy: Ints, work: Workspace) -> b
 
 @kernel
 def price_sections(
-    roads: Roads, tree: Tree, prices: Floats, shortlists: Ints, batch: Batch, work: Workspace
+    roads: Roads, tree: Tree, duals: Floats, shortlists: Ints, batch: Batch, work: Workspace
 ) -> None:
-    """Give each section its best policy at the (zone, measure, node) prices."""
+    """Give each section its best policy at the (zone, measure, node) duals."""
     hs = work.histories
     for i in range(len(batch.sections)):
         group = batch.group[i]
-        terms = terms_for(batch, i, prices, work.most[:0], work)
+        terms = terms_for(batch, i, duals, work.most[:0], work)
         if _choose(roads, tree, batch.sections[i], terms, shortlists, work) == np.inf:
             batch.change_cost[group] = np.inf
             continue
@@ -124,7 +124,7 @@ def _set_window(limits: Limits, zone: int, work: Workspace) -> None:
 def refit_sections(
     roads: Roads,
     tree: Tree,
-    prices: Floats,
+    duals: Floats,
     shortlists: Ints,
     batch: Batch,
     limits: Limits,
@@ -143,7 +143,7 @@ def refit_sections(
         n, zone = batch.sections[i], batch.zone[i]
         follow(roads, tree, n, batch.policy[i], work)
         _set_window(limits, zone, work)
-        terms = terms_for(batch, i, prices, limits.penalty, work)
+        terms = terms_for(batch, i, duals, limits.penalty, work)
         now = change_cost_of(tree, batch.policy[i])
         for node in range(len(tree.year)):
             now += charge(tree, terms, node, work.node_measures[node])

@@ -1,8 +1,8 @@
 """One section's best policy, change cost included, by branch and bound.
 
-`fill_values` gives the least charge were changes free. A choice's regret is what it adds to that,
-its change cost included; regrets are never negative and add up over the tree. Each baseline is
-tried only while its regret so far can still beat the best found.
+`fill_values` gives the least charge were changes free. A choice's reduced cost is what it adds to
+that, its change cost included; reduced costs are never negative and add up over the tree. Each
+baseline is tried only while its reduced cost so far can still beat the best found.
 """
 
 from typing import NamedTuple
@@ -22,13 +22,13 @@ NODE, FIRST, COUNT, CURRENT, WINNER, NEXT_CHILD = range(6)
 
 class Search(NamedTuple):
     frames: Ints  # (year, column)
-    regrets: Floats  # (year, option): of the choices not yet tried
+    reduced_costs: Floats  # (year, option): of the choices not yet tried
     best: Floats  # (year,)
     so_far: Floats  # (year,)
     path: Ints  # (year,): the baseline's histories
     announced: Ints  # (year,): the baseline's options
     along: Floats  # (entry,): a sum along each history
-    summed_price: Floats  # (measure,)
+    summed_duals: Floats  # (measure,)
     chosen: Ints  # (node,): the answer, as histories
 
 
@@ -48,10 +48,10 @@ def new_search(tree: Tree, histories: Histories) -> Search:
 
 
 @inline
-def fill_regrets(
+def fill_reduced_costs(
     tree: Tree, terms: Terms, hs: Histories, values: Values, node: int, above: int, out: Floats
 ) -> None:
-    """The regret, change cost apart, of each child of history `above` at a node."""
+    """The reduced cost, change cost apart, of each child of history `above` at a node."""
     first, count = hs.child_start[above], hs.child_start[above + 1] - hs.child_start[above]
     least = np.inf
     for i in range(count):
@@ -73,7 +73,9 @@ def _branch(
     above: int,
     cutoff: float,
 ) -> tuple[float, int]:
-    """The least regret below `cutoff` from a node off the baseline down, and the history there."""
+    """The least reduced cost below `cutoff` from a node off the baseline down, and the history
+    there.
+    """
     top = t = tree.year[node]
     entering = True
     while True:
@@ -83,15 +85,15 @@ def _branch(
             first = hs.child_start[above]
             frame[NODE], frame[FIRST], frame[COUNT] = node, first, hs.child_start[above + 1] - first
             frame[CURRENT], frame[WINNER], s.best[t] = -1, -1, cutoff
-            fill_regrets(tree, terms, hs, values, node, above, s.regrets[t])
+            fill_reduced_costs(tree, terms, hs, values, node, above, s.reduced_costs[t])
             for i in range(frame[COUNT]):
                 change = tree.changes[hs.option[first + i], s.announced[t]]
-                s.regrets[t, i] += tree.change_price[node] * change
+                s.reduced_costs[t, i] += tree.change_charge[node] * change
         if frame[CURRENT] < 0:
             pick, least = -1, s.best[t]
             for i in range(frame[COUNT]):
-                if s.regrets[t, i] < least:
-                    pick, least = i, s.regrets[t, i]
+                if s.reduced_costs[t, i] < least:
+                    pick, least = i, s.reduced_costs[t, i]
             if pick < 0:
                 found = s.best[t] if frame[WINNER] >= 0 else np.inf
                 if t == top:
@@ -102,7 +104,7 @@ def _branch(
                     s.frames[t, CURRENT] = -1
                 continue
             frame[CURRENT], frame[NEXT_CHILD] = frame[FIRST] + pick, tree.child_start[frame[NODE]]
-            s.so_far[t], s.regrets[t, pick] = least, np.inf
+            s.so_far[t], s.reduced_costs[t, pick] = least, np.inf
         if frame[NEXT_CHILD] < tree.child_start[frame[NODE] + 1]:
             node, above = tree.children[frame[NEXT_CHILD]], frame[CURRENT]
             frame[NEXT_CHILD] += 1
@@ -121,16 +123,18 @@ def announce(hs: Histories, s: Search, leaf: int) -> None:
 
 
 @inner
-def regret_of(
+def reduced_cost_of(
     tree: Tree, terms: Terms, hs: Histories, values: Values, s: Search, leaf: int, cutoff: float
 ) -> float:
-    """The least regret of a policy with this baseline; `cutoff` or more if it is not below that."""
+    """The least reduced cost of a policy with this baseline; `cutoff` or more if it is not below
+    that.
+    """
     announce(hs, s, leaf)
     total = 0.0
     for t in range(len(s.announced)):
         above = s.path[t - 1] if t else 0
-        fill_regrets(tree, terms, hs, values, tree.year_start[t], above, s.regrets[0])
-        total += s.regrets[0, s.path[t] - hs.child_start[above]]
+        fill_reduced_costs(tree, terms, hs, values, tree.year_start[t], above, s.reduced_costs[0])
+        total += s.reduced_costs[0, s.path[t] - hs.child_start[above]]
     for t in range(len(s.announced)):
         above = s.path[t - 1] if t else 0
         begin = tree.child_start[tree.year_start[t - 1]] if t else 0
@@ -147,11 +151,12 @@ def regret_of(
 def rank_baselines(
     tree: Tree, terms: Terms, hs: Histories, values: Values, s: Search, cutoff: float
 ) -> None:
-    """Set `s.along` to a least regret of any policy below `cutoff` with each history as baseline.
+    """Set `s.along` to a least reduced cost of any policy below `cutoff` with each history as
+    baseline.
 
     It counts the baseline's nodes, and those where one change alone would pass the cutoff.
     """
-    s.along[0], regrets = 0.0, s.regrets[0]
+    s.along[0], reduced_costs = 0.0, s.reduced_costs[0]
     for t in range(len(s.announced)):
         for above in range(hs.year_start[t - 1] if t else 0, hs.year_start[t]):
             out = s.along[hs.child_start[above] : hs.child_start[above + 1]]
@@ -160,10 +165,10 @@ def rank_baselines(
             if s.along[above] > cutoff:
                 continue
             for node in range(tree.year_start[t], tree.year_start[t + 1]):
-                if node == tree.year_start[t] or tree.path_change_price[node] > cutoff:
-                    fill_regrets(tree, terms, hs, values, node, above, regrets)
+                if node == tree.year_start[t] or tree.path_change_charge[node] > cutoff:
+                    fill_reduced_costs(tree, terms, hs, values, node, above, reduced_costs)
                     for i in range(len(out)):
-                        out[i] += regrets[i]
+                        out[i] += reduced_costs[i]
 
 
 @inner
@@ -171,9 +176,9 @@ def _freest_baseline(tree: Tree, terms: Terms, hs: Histories, values: Values, s:
     """The best baseline were changes free."""
     h = whole(0)
     for t in range(len(s.announced)):
-        fill_regrets(tree, terms, hs, values, tree.year_start[t], h, s.regrets[t])
+        fill_reduced_costs(tree, terms, hs, values, tree.year_start[t], h, s.reduced_costs[t])
         pick = 0
-        while s.regrets[t, pick] > 0.0:
+        while s.reduced_costs[t, pick] > 0.0:
             pick += 1
         h = hs.child_start[h] + pick
     return h
@@ -187,14 +192,14 @@ def _steadiest_baseline(tree: Tree, terms: Terms, hs: Histories, s: Search) -> i
     for t in range(years):
         cap = np.inf
         for m in range(hs.measures.shape[1]):
-            s.summed_price[m] = 0.0
+            s.summed_duals[m] = 0.0
             for node in range(tree.year_start[t], tree.year_start[t + 1]):
-                s.summed_price[m] += terms.price[m, node]
+                s.summed_duals[m] += terms.duals[m, node]
                 cap = min(cap, tree.spend_cap[node])
         for h in range(hs.year_start[t], hs.year_start[t + 1]):
             total = s.along[hs.parent[h]] if hs.measures[h, SPEND] <= cap else np.inf
             for m in range(hs.measures.shape[1]):
-                total += s.summed_price[m] * hs.measures[h, m]
+                total += s.summed_duals[m] * hs.measures[h, m]
             s.along[h] = total
     best = hs.year_start[years - 1]
     for h in range(best, hs.year_start[years]):
@@ -207,7 +212,7 @@ def _steadiest_baseline(tree: Tree, terms: Terms, hs: Histories, s: Search) -> i
 def best_policy(
     tree: Tree, terms: Terms, hs: Histories, values: Values, s: Search
 ) -> tuple[float, float]:
-    """Set `s.chosen`. Returns the least charge were changes free, and the policy's regret.
+    """Set `s.chosen`. Returns the least charge were changes free, and the policy's reduced cost.
 
     The first is infinite, and nothing is chosen, where the section has no valid policy.
     """
@@ -216,18 +221,22 @@ def best_policy(
         return free, 0.0
     years = len(s.announced)
     winner = _freest_baseline(tree, terms, hs, values, s)
-    best = regret_of(tree, terms, hs, values, s, winner, np.inf)
+    best = reduced_cost_of(tree, terms, hs, values, s, winner, np.inf)
     if best > 0.0:
-        first, rival = winner, _steadiest_baseline(tree, terms, hs, s)
-        regret = regret_of(tree, terms, hs, values, s, rival, best) if rival != first else best
-        if regret < best:
-            winner, best = rival, regret
+        first, challenger = winner, _steadiest_baseline(tree, terms, hs, s)
+        reduced_cost = (
+            reduced_cost_of(tree, terms, hs, values, s, challenger, best)
+            if challenger != first
+            else best
+        )
+        if reduced_cost < best:
+            winner, best = challenger, reduced_cost
         rank_baselines(tree, terms, hs, values, s, best)
         for leaf in range(hs.year_start[years - 1], hs.year_start[years]):
-            if s.along[leaf] < best and leaf != first and leaf != rival:
-                regret = regret_of(tree, terms, hs, values, s, leaf, best)
-                if regret < best:
-                    winner, best = leaf, regret
+            if s.along[leaf] < best and leaf != first and leaf != challenger:
+                reduced_cost = reduced_cost_of(tree, terms, hs, values, s, leaf, best)
+                if reduced_cost < best:
+                    winner, best = leaf, reduced_cost
     announce(hs, s, winner)
     for node in range(len(tree.year)):
         t, above = tree.year[node], s.chosen[tree.parent[node]] if tree.year[node] else 0

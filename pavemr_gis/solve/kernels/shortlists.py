@@ -15,9 +15,9 @@ from .passes import Batch
 class Routes(NamedTuple):
     """Runs of years through the tree, to search along. Arrays are (route, year)."""
 
-    price: Floats  # (zone, route, year, measure)
+    duals: Floats  # (zone, route, year, measure)
     spend_cap: Floats
-    change_price: Floats  # for departing from the section's present baseline
+    change_charge: Floats  # for departing from the section's present baseline
     node: Ints
     fixed: Flags  # the section's present policy stands at this node
     take: Ints  # (route,): how many of the best sequences to list
@@ -77,11 +77,11 @@ def renew_shortlists(
                 announced = policy[tree.year_start[t]]
                 for option in range(len(roads.members)):
                     surcharge[t, option] = (
-                        routes.change_price[r, t] * tree.changes[option, announced]
+                        routes.change_charge[r, t] * tree.changes[option, announced]
                     )
                     if routes.fixed[r, t] and option != policy[routes.node[r, t]]:
                         surcharge[t, option] = np.inf
-            route = Route(routes.price[batch.zone[i], r], routes.spend_cap[r], surcharge)
+            route = Route(routes.duals[batch.zone[i], r], routes.spend_cap[r], surcharge)
             count = search_beam(roads, n, route, beam)
             for _ in range(min(count, routes.take[r])):
                 take_best(beam, count, sequence)
@@ -90,7 +90,7 @@ def renew_shortlists(
 
 @kernel
 def weigh_alternatives(
-    roads: Roads, prices: Floats, spend_cap: Floats, batch: Batch, beam: Beam, out: Floats
+    roads: Roads, duals: Floats, spend_cap: Floats, batch: Batch, beam: Beam, out: Floats
 ) -> None:
     """(section, year, option): the priced cost of the policy's years so far, then that option.
 
@@ -98,7 +98,7 @@ def weigh_alternatives(
     """
     years, surcharge = len(roads.discount), beam.surcharge
     for i in range(len(batch.sections)):
-        n, route = batch.sections[i], Route(prices[batch.zone[i]], spend_cap, surcharge)
+        n, route = batch.sections[i], Route(duals[batch.zone[i]], spend_cap, surcharge)
         for t in range(years):
             for option in range(len(roads.members)):
                 surcharge[t, option] = 0.0

@@ -1,4 +1,4 @@
-"""Dynamic programming over tree node and history, at given prices."""
+"""Dynamic programming over tree node and history, at given duals."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ SHORTFALL = 1.5
 class Terms(NamedTuple):
     """What one section is charged. Arrays are (measure, node)."""
 
-    price: Floats
+    duals: Floats
     banned: Flags  # (node, option), or empty
     limited: bool  # whether the three arrays below apply
     least: Floats
@@ -54,7 +54,7 @@ def charge(tree: Tree, terms: Terms, node: int, measures: Floats) -> float:
         return np.inf
     total = 0.0
     for m in range(len(measures)):
-        total += terms.price[m, node] * measures[m]
+        total += terms.duals[m, node] * measures[m]
     if terms.limited:
         for m in range(SPEND, len(measures)):
             if measures[m] > terms.most[m, node]:
@@ -79,12 +79,15 @@ def worth(
 
 @inline
 def departure(tree: Tree, node: int, option: int, announced: int) -> float:
-    """The change cost (30) of an option. The baseline's own node must take the announced one."""
+    """The change cost (eq. 30) of an option.
+
+    The baseline's own node must take the announced one.
+    """
     if option == announced:
         return 0.0
     if node == tree.year_start[tree.year[node]]:
         return np.inf
-    return tree.change_price[node] * tree.changes[option, announced]
+    return tree.change_charge[node] * tree.changes[option, announced]
 
 
 @inner
@@ -136,7 +139,7 @@ def _lower_at_all_nodes(
     """Lower `best` to the `worth` of h at each node of a year, in loops that can be vectorised."""
     first, measures = tree.year_start[t], histories.measures[h]
     cost, spend = measures[COST], measures[SPEND]
-    on_cost, on_spend = terms.price[COST, first:], terms.price[SPEND, first:]
+    on_cost, on_spend = terms.duals[COST, first:], terms.duals[SPEND, first:]
     cap = tree.spend_cap[first:]
     rest = (
         values.ahead[slot(tree, values, t, h, first) :]
@@ -144,9 +147,9 @@ def _lower_at_all_nodes(
         else values.zero
     )
     for m in range(SPEND + 1, len(measures)):
-        amount, price = measures[m], terms.price[m, first:]
+        amount, duals = measures[m], terms.duals[m, first:]
         for j in range(len(best)):
-            values.extra[j] = rest[j] + price[j] * amount
+            values.extra[j] = rest[j] + duals[j] * amount
         rest = values.extra
     for j in range(len(best)):
         value = on_cost[j] * cost + on_spend[j] * spend + rest[j]

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pavemr_gis.model import BANDS, FREE, NOTHING, TOLERANCE, Flags, Floats
-from pavemr_gis.model.arrays import SKID
+from pavemr_gis.model.arrays import N_INDICATORS, OVERALL, SKID
 
 from .compiling import inline
-from .packing import CONDITION_AREA, COST, GROUP_SPEND, LOSSES, SPEND, TREATED, Roads
+from .measures import measure_value
+from .packing import COST, LOSSES, SPEND, TREATED, Roads
 
 
 class Moves(NamedTuple):
@@ -20,7 +21,7 @@ class Moves(NamedTuple):
     condition: Floats  # (option, indicator) at the year's end
     worn: Floats  # (indicator,)
     allowed: Flags  # (treatment,)
-    price: Floats  # (treatment,)
+    treatment_cost: Floats  # (treatment,)
 
 
 def new_moves(roads: Roads) -> Moves:
@@ -29,8 +30,8 @@ def new_moves(roads: Roads) -> Moves:
     return Moves(
         np.zeros(options + 128, dtype=bool),
         np.zeros((options + 8, 2 + len(roads.measure_kind))),
-        np.zeros((options + 4, 4)),
-        np.zeros(4 + 16),
+        np.zeros((options + 4, N_INDICATORS)),
+        np.zeros(N_INDICATORS + 16),
         np.zeros(treatments + 128, dtype=bool),
         np.zeros(treatments + 16),
     )
@@ -61,9 +62,9 @@ def triggered(
     roads: Roads, n: int, k: int, low: Floats, high: Floats, least: float, most: float
 ) -> bool:
     """Whether a condition from `low` to `high`, overall `least` to `most`, admits treatment k."""
-    ok = roads.trigger_low[n, k, 4] <= most + TOLERANCE
-    ok &= least <= roads.trigger_high[n, k, 4] + TOLERANCE
-    for i in range(4):
+    ok = roads.trigger_low[n, k, OVERALL] <= most + TOLERANCE
+    ok &= least <= roads.trigger_high[n, k, OVERALL] + TOLERANCE
+    for i in range(N_INDICATORS):
         ok &= roads.trigger_low[n, k, i] <= high[i] + TOLERANCE
         ok &= low[i] <= roads.trigger_high[n, k, i] + TOLERANCE
     return ok
@@ -91,54 +92,59 @@ def repaired(roads: Roads, option: int, i: int, worn: float) -> float:
 
 @inline
 def fill_measures(
-    roads: Roads, n: int, t: int, option: int, price: Floats, users: float, end: float, out: Floats
+    roads: Roads,
+    n: int,
+    t: int,
+    option: int,
+    treatment_cost: Floats,
+    users: float,
+    end: float,
+    out: Floats,
 ) -> None:
-    """The year's measures, from treatment prices, road users' cost and final overall condition."""
+    """The year's measures, from treatment costs, road users' cost and final overall condition."""
     spend, delay, place = 0.0, 0.0, 0
     while roads.members[option, place] >= 0:
-        spend += price[roads.members[option, place]]
+        spend += treatment_cost[roads.members[option, place]]
         delay += roads.delay_cost[n, t, roads.members[option, place]]
         place += 1
     lost = roads.asset_value[n] * (1.0 - end) if t == len(roads.discount) - 1 else 0.0
     out[COST] = roads.discount[t] * (spend + delay + users + lost)
     out[SPEND] = spend
     for m in range(len(roads.measure_kind)):
-        value = 0.0
-        if roads.measure_kind[m] == GROUP_SPEND:
-            for p in range(place):
-                if roads.measure_treatments[m, roads.members[option, p]]:
-                    value += price[roads.members[option, p]]
-        elif roads.measure_kind[m] == CONDITION_AREA:
-            value = roads.area[n] * end
-        elif end < roads.measure_poor_below[m] - TOLERANCE:
-            value = roads.area[n]
-        out[2 + m] = value
+        counted = 0.0
+        for p in range(place):
+            if roads.measure_treatments[m, roads.members[option, p]]:
+                counted += treatment_cost[roads.members[option, p]]
+        kind, poor_below = roads.measure_kind[m], roads.measure_poor_below[m]
+        out[2 + m] = measure_value(kind, counted, roads.area[n], end, poor_below)
 
 
 @inline
 def expand(roads: Roads, n: int, t: int, state: Floats, moves: Moves) -> None:
     """Try every option on section n in year t."""
     overall = overall_of(roads, state)
-    ready = LOSSES + 4 * len(roads.discount)
+    ready = LOSSES + N_INDICATORS * len(roads.discount)
     for k in range(len(roads.scaled)):
-        price = roads.cost[n, t, k] * (1.0 - overall if roads.scaled[k] else 1.0)
-        moves.price[k] = price
+        treatment_cost = roads.cost[n, t, k] * (1.0 - overall if roads.scaled[k] else 1.0)
+        moves.treatment_cost[k] = treatment_cost
         moves.allowed[k] = (
-            price <= roads.price_cap[n, t, k] + TOLERANCE
+            treatment_cost <= roads.cost_cap[n, t, k] + TOLERANCE
             and (not roads.has_repeats or t >= state[ready + k])
             and triggered(roads, n, k, state, state, overall, overall)
         )
-    for i in range(4):
-        moves.worn[i] = max(0.0, state[i] - state[LOSSES + 4 * t + i])
+    for i in range(N_INDICATORS):
+        moves.worn[i] = max(0.0, state[i] - state[LOSSES + N_INDICATORS * t + i])
     users = vehicle_cost(roads, n, t, overall) + roads.crash_cost[n, t] * (1.0 - state[SKID])
     for option in range(len(roads.members)):
         moves.open[option] = False
         if option_open(roads, n, t, option, moves.allowed, overall):
-            for i in range(4):
+            for i in range(N_INDICATORS):
                 moves.condition[option, i] = repaired(roads, option, i, moves.worn[i])
             end = overall_of(roads, moves.condition[option])
             moves.open[option] = end >= roads.floor[n, t] - TOLERANCE
-            fill_measures(roads, n, t, option, moves.price, users, end, moves.measures[option])
+            fill_measures(
+                roads, n, t, option, moves.treatment_cost, users, end, moves.measures[option]
+            )
 
 
 @inline
@@ -147,9 +153,9 @@ def advance(
 ) -> None:
     """Write the state that follows an option which `expand` has just tried."""
     years = len(roads.discount)
-    for i in range(4):
+    for i in range(N_INDICATORS):
         after[i] = moves.condition[option, i]
-    for column in range(LOSSES + 4 * (t + 1), len(state)):
+    for column in range(LOSSES + N_INDICATORS * (t + 1), len(state)):
         after[column] = state[column]
     after[TREATED] = state[TREATED]
     afresh, place = roads.latest_curve or state[TREATED] == 0.0, 0
@@ -157,11 +163,14 @@ def advance(
         k = roads.members[option, place]
         place += 1
         if roads.has_repeats:
-            after[LOSSES + 4 * years + k] = t + roads.repeat_after[k]
+            after[LOSSES + N_INDICATORS * years + k] = t + roads.repeat_after[k]
         if roads.sets_curve[k]:
-            for i in range(4):
-                curve = roads.steps[roads.family[n], k, i, band_of(moves.worn[i])]
+            for i in range(N_INDICATORS):
+                curve = roads.deterioration_rates[roads.family[n], k, i, band_of(moves.worn[i])]
                 for age in range(years - t - 1):
-                    column, loss = LOSSES + 4 * (t + 1 + age) + i, roads.wear[n] * curve[age]
+                    column, loss = (
+                        LOSSES + N_INDICATORS * (t + 1 + age) + i,
+                        roads.wear[n] * curve[age],
+                    )
                     after[column] = loss if afresh else min(loss, after[column])
             afresh, after[TREATED] = False, 1.0

@@ -3,16 +3,15 @@
 import numpy as np
 
 from pavemr_gis.model import FREE, NOTHING, TOLERANCE, Flags, Floats, Ints
+from pavemr_gis.model.arrays import OVERALL
 from pavemr_gis.model.replay import allowance
 
 from .condition import Pavement, Place
 from .linear import OneOf, Term, constant, looked_up
 
-OVERALL = 4  # After the four indicators, as in `Problem.trigger_low`.
-
 
 def one_option(place: Place, before: Pavement, last_applied: Ints, earlier: list[OneOf]) -> OneOf:
-    """Nothing, one treatment or an allowed combination (28, 29). Empty where none is open."""
+    """Nothing, one treatment or an allowed combination (eq. 28, 29). Empty where none is open."""
     problem, n, t = place.problem, place.section, place.year
     if problem.committed[n, t] != FREE:
         return {int(problem.committed[n, t]): constant(1.0)}
@@ -40,7 +39,7 @@ def applies(place: Place, option: OneOf, treatment: int) -> Term:
 
 
 def technical_constraints(place: Place) -> tuple[Floats, Floats]:
-    """(treatment, 5): the least and greatest starting condition of each treatment (31-44)."""
+    """(treatment, 5): the least and greatest starting condition of each treatment (eq. 31-44)."""
     problem = place.problem
     low, high = problem.trigger_low[place.section], problem.trigger_high[place.section]
     if not problem.technical_constraints:
@@ -49,9 +48,9 @@ def technical_constraints(place: Place) -> tuple[Floats, Floats]:
 
 
 def no_dearer_than_rehabilitation(place: Place) -> Floats:
-    """(treatment,): the least overall condition at which the price keeps its cap (18)."""
+    """(treatment,): the least overall condition at which the price keeps its cap (eq. 18)."""
     catalogue, cost = place.problem.catalogue, place.problem.cost[place.section, place.year]
-    cap = np.where(catalogue.price_caps, cost, np.inf).min(axis=1) + TOLERANCE
+    cap = np.where(catalogue.cost_caps, cost, np.inf).min(axis=1) + TOLERANCE
     least = np.where(cost > cap, np.inf, -np.inf)
     scaled = catalogue.scaled & (cost > 0)
     least[scaled] = 1.0 - cap[scaled] / cost[scaled]
@@ -61,7 +60,7 @@ def no_dearer_than_rehabilitation(place: Place) -> Floats:
 def condition_limits(
     place: Place, option: OneOf, values: list[Term], low: Floats, high: Floats
 ) -> None:
-    """Keep the starting condition within the limits of the option taken (18, 31-44)."""
+    """Keep the starting condition within the limits of the option taken (eq. 18, 31-44)."""
     name = place.name("trigger")
     for i, value in enumerate(values):
         least = looked_up(option, {o: max(low[o, i], value.low) for o in option})

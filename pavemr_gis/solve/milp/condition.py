@@ -1,4 +1,4 @@
-"""How one section's condition moves through a year (2-13)."""
+"""How one section's condition moves through a year (eq. 2-13)."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,10 @@ from .linear import OneOf, Program, Term, constant, looked_up, total
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """One section at one node of the scenario tree. Scenarios share their nodes' variables (45)."""
+    """One section at one node of the scenario tree.
+
+    Scenarios share their nodes' variables (eq. 45).
+    """
 
     program: Program
     problem: Problem
@@ -59,10 +62,10 @@ def advance(place: Place, before: Pavement, option: OneOf) -> tuple[Pavement, li
     condition, losses, bands = [], [], []
     for i in range(len(INDICATORS)):
         worn = worn_condition(place, i, before)
-        steps = _curve_steps(place, i, option)
-        bands.append(condition_band(place, i, worn, steps))
+        rates = _curve_rates(place, i, option)
+        bands.append(condition_band(place, i, worn, rates))
         condition.append(repaired_condition(place, i, worn, option))
-        offered = treated_losses(place, i, option, bands[i], steps)
+        offered = treated_losses(place, i, option, bands[i], rates)
         losses.append(
             [
                 governing_loss(place, f"loss{age}", i, old, new, keeps_curve, first_work)
@@ -78,14 +81,14 @@ def worn_condition(place: Place, i: int, before: Pavement) -> Term:
     return place.program.maximum(place.name("worn", i), worn, constant(0.0))
 
 
-def condition_band(place: Place, i: int, worn: Term, steps: dict[int, Floats]) -> OneOf:
-    """The band of the worn condition (2-7). One stands for all where their curves are alike.
+def condition_band(place: Place, i: int, worn: Term, rates: dict[int, Floats]) -> OneOf:
+    """The band of the worn condition (eq. 2-7). One stands for all where their curves are alike.
 
     A value on an edge fits the bands on both sides, which keeps the program a relaxation.
     `corrections` closes the wrong side if a solution takes it.
     """
     first, last = band_of(np.array([worn.low, worn.high])).tolist()
-    if all((curve[first : last + 1] == curve[first]).all() for curve in steps.values()):
+    if all((curve[first : last + 1] == curve[first]).all() for curve in rates.values()):
         return {first: constant(1.0)}
     name = place.name("band", i)
     band = place.program.one_of(name, list(range(first, last + 1)))
@@ -97,35 +100,36 @@ def condition_band(place: Place, i: int, worn: Term, steps: dict[int, Floats]) -
 
 
 def treated_losses(
-    place: Place, i: int, option: OneOf, band: OneOf, steps: dict[int, Floats]
+    place: Place, i: int, option: OneOf, band: OneOf, rates: dict[int, Floats]
 ) -> list[Term]:
-    """Each later year's step on the curves of this year's work, at its band (9, 10); 0 for none.
+    """Each later year's step on the curves of this year's work, at its band (eq. 9, 10); 0 for
+    none.
 
     Option times band is a table of shares whose rows and columns sum to those binaries.
     """
     program, name = place.program, place.name("work_in_band", i)
     years = range(place.problem.tree.n_years - place.year - 1)
-    if not steps:
+    if not rates:
         return [constant(0.0) for _ in years]
     if len(band) == 1 or len(option) == 1:
-        shares = {(o, b): option[o] if len(band) == 1 else band[b] for o in steps for b in band}
+        shares = {(o, b): option[o] if len(band) == 1 else band[b] for o in rates for b in band}
     else:
-        shares = {(o, b): program.variable(f"{name}_{o}_{b}", 0, 1) for o in steps for b in band}
-        for o in steps:
+        shares = {(o, b): program.variable(f"{name}_{o}_{b}", 0, 1) for o in rates for b in band}
+        for o in rates:
             program.equal(name, total(shares[o, b] for b in band), option[o])
         for b in band:
-            program.at_most(name, total(shares[o, b] for o in steps), band[b])
+            program.at_most(name, total(shares[o, b] for o in rates), band[b])
     losses = []
     for age in years:
-        most = max(steps[o][b, age] for o, b in shares)
-        losses.append(total(x * steps[o][b, age] for (o, b), x in shares.items()).within(0, most))
+        most = max(rates[o][b, age] for o, b in shares)
+        losses.append(total(x * rates[o][b, age] for (o, b), x in shares.items()).within(0, most))
     return losses
 
 
 def governing_loss(
     place: Place, what: str, i: int, old: Term, new: Term, keeps_curve: Term, first_work: Term
 ) -> Term:
-    """The smallest step of all work so far; the first work ends the untreated curve (8, 11)."""
+    """The smallest step of all work so far; the first work ends the untreated curve (eq. 8, 11)."""
     program, name = place.program, place.name(what, i)
     if keeps_curve.low == 1:
         return old
@@ -179,16 +183,14 @@ def _more_is_better(place: Place) -> bool:
     return bool(
         place.year == problem.tree.n_years - 1
         and problem.asset_value[place.section] >= 0
-        and all(
-            r.at_least == (r.measure != "poor_share") for r in problem.rules if r.measure != "spend"
-        )
+        and all(r.at_least == r.kind.rises_with_condition for r in problem.rules if r.by_area)
     )
 
 
-def _curve_steps(place: Place, i: int, option: OneOf) -> dict[int, Floats]:
+def _curve_rates(place: Place, i: int, option: OneOf) -> dict[int, Floats]:
     """(band, later year) for each open option that starts a curve: its treatments' least step."""
     problem, n = place.problem, place.section
     later = problem.tree.n_years - place.year - 1
-    steps = problem.wear[n] * problem.steps[problem.family[n], :-1, :, i, :later]
+    rates = problem.wear[n] * problem.deterioration_rates[problem.family[n], :-1, :, i, :later]
     curves = problem.catalogue.includes & problem.sets_curve
-    return {o: steps[curves[o]].min(axis=0) for o in option if curves[o].any()}
+    return {o: rates[curves[o]].min(axis=0) for o in option if curves[o].any()}

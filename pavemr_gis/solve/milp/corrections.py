@@ -7,7 +7,7 @@ lost, and so every bound stays true.
 
 import numpy as np
 
-from pavemr_gis.model import Ints, bars, walk
+from pavemr_gis.model import Ints, ineligibility, walk
 from pavemr_gis.model.replay import broken_limits
 
 from .formulation import Formulation, taken
@@ -20,7 +20,7 @@ def correct(formulation: Formulation, choices: Ints) -> int:
     everyone, added = range(problem.n_sections), 0
     for node, state, year in walk(problem, choices):
         path = tree.node[tree.node_scenario[node], : state.year + 1]
-        for n in np.flatnonzero(bars(problem, state)[everyone, choices[:, node]]).tolist():
+        for n in np.flatnonzero(ineligibility(problem, state)[everyone, choices[:, node]]).tolist():
             program.at_most("barred", constant(1.0), _departures(formulation, choices, [n], path))
             added += 1
         for n, i in np.ndindex(year.bands.shape):

@@ -1,4 +1,4 @@
-"""What one section costs in a year (1, 14-16, 19-27, 30). Money is undiscounted."""
+"""What one section costs in a year (eq. 1, 14-16, 19-27, 30). Money is undiscounted."""
 
 from pavemr_gis.model.arrays import SKID
 
@@ -8,7 +8,7 @@ from .linear import OneOf, Term, constant, looked_up, total
 
 
 def agency_cost(place: Place, before: Pavement, option: OneOf) -> list[Term]:
-    """Each treatment's cost, scaled by distress for localized work (14-16)."""
+    """Each treatment's cost, scaled by distress for localized work (eq. 14-16)."""
     spend = []
     for k, cost in enumerate(place.problem.cost[place.section, place.year]):
         amount = applies(place, option, k)
@@ -26,7 +26,10 @@ def delay_cost(place: Place, option: OneOf) -> Term:
 
 
 def vehicle_cost(place: Place, before: Pavement) -> Term:
-    """Two straight pieces (19-27). The choice of piece needs a binary only if they are concave."""
+    """Two straight pieces (eq. 19-27).
+
+    The choice of piece needs a binary only if they are concave.
+    """
     worst, critical, best = place.problem.vehicle_cost[place.section, place.year]
     bend = place.problem.critical_overall[place.section]
     poor_slope, good_slope = (critical - worst) / bend, (best - critical) / (1.0 - bend)
@@ -40,15 +43,15 @@ def crash_cost(place: Place, before: Pavement) -> Term:
     return (1 - before.condition[SKID]) * place.problem.crash_cost[place.section, place.year]
 
 
-def value_lost(place: Place, after: Pavement) -> Term:
-    """The consumed asset value, in the last year (1)."""
+def salvage_loss(place: Place, after: Pavement) -> Term:
+    """The consumed asset value, in the last year (eq. 1)."""
     if place.year < place.problem.tree.n_years - 1:
         return constant(0.0)
     return (1 - after.overall) * place.problem.asset_value[place.section]
 
 
 def changes(place: Place, option: OneOf, announced: OneOf) -> Term:
-    """The number of treatments that differ from the baseline's: |x − y| (1, 30)."""
+    """The number of treatments that differ from the baseline's: |x − y| (eq. 1, 30)."""
     counts = []
     for k in range(len(place.problem.catalogue.codes)):
         here, there = applies(place, option, k), applies(place, announced, k)

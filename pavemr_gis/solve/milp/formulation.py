@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import assert_never
 
 import numpy as np
 
 from pavemr_gis.model import TOLERANCE, InputError, Ints, NoPlanError, Problem, Rule, State, start
 from pavemr_gis.model.replay import allowance
 from pavemr_gis.model.replay import place as in_words
+from pavemr_gis.remedies import option
 
 from . import costs
 from .choices import condition_floor, one_option
@@ -74,23 +76,26 @@ def budget_limit(program: Program, problem: Problem, node: int, here: list[Secti
 
 def agency_rule(program: Program, name: str, rule: Rule, here: list[SectionYear]) -> None:
     problem, node = here[0].place.problem, here[0].place.node
-    covered = [here[n] for n in np.flatnonzero(rule.sections)]
-    if rule.measure == "spend":
-        counts = (
-            np.ones(len(problem.catalogue.codes)) if rule.treatments is None else rule.treatments
-        )
-        figure = total(year.spend[k] for year in covered for k in np.flatnonzero(counts))
-    else:
-        values = [
-            is_poor(year, name, rule.poor_below)
-            if rule.measure == "poor_share"
-            else year.after.overall
-            for year in covered
-        ]
+    values = [contribution(here[n], name, rule) for n in np.flatnonzero(rule.sections)]
+    if rule.by_area:
         shares = problem.area[rule.sections] / problem.area[rule.sections].sum()
-        figure = total(value * share for value, share in zip(values, shares, strict=True))
+        values = [value * share for value, share in zip(values, shares, strict=True)]
+    figure = total(values)
     limit = rule.limit_at(problem.tree.node_budget[node])
     _limit(program, f"{name}_n{node + 1}", figure, limit, at_least=rule.at_least)
+
+
+def contribution(year: SectionYear, rule_name: str, rule: Rule) -> Term:
+    """What one section adds to a rule's measure, before any weighting by area."""
+    match rule.measure:
+        case "spend":
+            counts = np.ones(len(year.spend)) if rule.treatments is None else rule.treatments
+            return total(year.spend[k] for k in np.flatnonzero(counts))
+        case "mean_condition":
+            return year.after.overall
+        case "poor_share":
+            return is_poor(year, rule_name, rule.poor_below)
+    assert_never(rule.measure)
 
 
 def is_poor(year: SectionYear, rule_name: str, poor_below: float) -> Term:
@@ -171,7 +176,7 @@ def _section(program: Program, problem: Problem, first: State, n: int) -> list[S
             costs.delay_cost(place, option),
             costs.vehicle_cost(place, before),
             costs.crash_cost(place, before),
-            costs.value_lost(place, after),
+            costs.salvage_loss(place, after),
         ]
         years.append(SectionYear(place, option, bands, after, spend, total(spend + others)))
     return years
@@ -183,6 +188,6 @@ def _check_size(problem: Problem) -> None:
     if problem.n_sections > most:
         raise InputError(
             f"{problem.n_sections:,} sections are too many for the reference MILP, which holds "
-            f"{most:,} with these years and scenarios. Use --method auto, which solves the same "
-            "model, or plan fewer sections, years or scenarios."
+            f"{most:,} with these years and scenarios. Use {option('method', 'auto')}, which "
+            "solves the same model, or plan fewer sections, years or scenarios."
         )

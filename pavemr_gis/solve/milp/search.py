@@ -18,6 +18,7 @@ from pavemr_gis.model import (
     silent,
 )
 from pavemr_gis.model.plan import StopReason
+from pavemr_gis.remedies import option
 
 from ..options import SolveOptions
 from ..ranking import simple_plan
@@ -148,6 +149,6 @@ def _no_plan(*, proved: bool) -> NoPlanError:
     else:
         message = (
             "The MILP stopped before it found a plan that keeps every rule; one may still exist. "
-            "Allow more time, or use --method auto."
+            f"Allow more time, or use {option('method', 'auto')}."
         )
     return NoPlanError(message, proved=proved)

@@ -1,11 +1,20 @@
 """Generates each section's strategies: sequences of options over the next few years."""
 
 import itertools
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from pavemr_gis.model import Bar, Flags, Floats, Ints, PastWorks, Problem, State, bars, step
+from pavemr_gis.model import (
+    Flags,
+    Floats,
+    Ineligibility,
+    Ints,
+    Problem,
+    State,
+    ineligibility,
+    step,
+)
 from pavemr_gis.model.arrays import SKID
 from pavemr_gis.model.step import vehicle_cost_at
 
@@ -64,9 +73,9 @@ def _generate(
     so_far = np.zeros(n)
     for ahead in range(years):
         t = state.year
-        parent, option = np.nonzero(_open(_view(problem, found.section), state, found.section))
+        parent, option = np.nonzero(_open(problem.take(found.section), state, found.section))
         found = found.take(parent)
-        view = _view(problem, found.section)
+        view = problem.take(found.section)
         year = step(view, _take(state, parent), option)
         cost = year.total
         if announced is not None:
@@ -87,10 +96,10 @@ def _generate(
 
 def _open(view: Problem, state: State, section: Ints) -> Flags:
     """(row, option). A section with no way to keep its floor or stop-gap rule goes without it."""
-    barred = bars(view, state)
-    is_open = barred == Bar.NONE
+    barred = ineligibility(view, state)
+    is_open = barred == Ineligibility.NONE
     stuck = ~np.isin(section, section[is_open.any(axis=1)])
-    is_open[stuck] = np.isin(barred[stuck], (Bar.BELOW_FLOOR, Bar.STOP_GAP))
+    is_open[stuck] = np.isin(barred[stuck], (Ineligibility.BELOW_FLOOR, Ineligibility.STOP_GAP))
     return is_open
 
 
@@ -124,16 +133,4 @@ def _take(state: State, rows: Ints) -> State:
         state.losses[rows],
         state.treated[rows],
         state.last_applied[rows],
-    )
-
-
-def _view(problem: Problem, rows: Ints) -> Problem:
-    """The problem with these sections, repeats allowed, as far as `step` and `bars` read it."""
-    names = (
-        "family wear cost delay_cost vehicle_cost critical_overall crash_cost asset_value "
-        "trigger_low trigger_high forbidden committed floor stop_gap_below"
-    )
-    arrays = {name: getattr(problem, name)[rows] for name in names.split()}
-    return replace(
-        problem, section_ids=("",) * len(rows), past_works=PastWorks(), rules=(), **arrays
     )

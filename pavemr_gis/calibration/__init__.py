@@ -1,0 +1,1 @@
+"""Fits deterioration curves to an agency's own surveys."""

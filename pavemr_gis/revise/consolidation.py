@@ -1,0 +1,196 @@
+"""Trades a little of a plan's objective for fewer packages, where mobilisation makes that pay.
+
+Budgets are usually spent to the last dollar, so a hole is filled only if other work makes room.
+A batch of whole streets at a time, a small integer program picks the moves that pay together
+and keep every budget and rule. A round is kept only if the replay and an exact count confirm it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.sparse.csgraph import connected_components
+
+from pavemr_gis.fieldwork.streets import Streets
+from pavemr_gis.model import (
+    NOTHING,
+    Floats,
+    InputError,
+    Ints,
+    Outcome,
+    Plan,
+    Problem,
+    Progress,
+    replay,
+    short_money,
+)
+from pavemr_gis.planfile import PlanResult
+
+from .moves import Moves, effects, limits, node_weights, possible_moves
+from .revised import RevisedPlan, with_plan
+
+ROUNDS = 8
+BATCH_SECTIONS = 1500
+# The integer program gets only the moves that the linear one finds nearest to paying.
+CORE_MOVES = 150
+SEARCH = {"mip_rel_gap": 0.03, "node_limit": 30}
+# A round that saves less than this share of what the earlier ones did is the last.
+WORTH_ANOTHER = 0.03
+
+
+def consolidate(
+    result: PlanResult, streets: Streets, price: float, progress: Progress
+) -> RevisedPlan:
+    """Consolidate a plan at this mobilisation cost for each package, and say what that changed."""
+    if not streets.mapped:
+        raise InputError("The plan has no geometry, so no sections touch. Plan from a map layer.")
+    planned, links = streets.sections["planned"].to_numpy(dtype=bool), streets.links()
+    links = (planned.cumsum() - 1)[links[planned[links].all(axis=1)]]
+    before = result.plan
+    after = consolidated(before, links, price, progress) if price > 0 else before
+    tree, discount = before.problem.tree, before.problem.discount
+    was, now = (count_packages(each.choices, links)[tree.node] for each in (before, after))
+    summary = {
+        "mobilisation_cost": price,
+        "packages_before": int(was[0].sum()),
+        "packages_after": int(now[0].sum()),
+        "packages_saved": int((was - now)[0].sum()),
+        "expected_packages_saved": float(tree.probability @ (was - now).sum(axis=1)),
+        "expected_mobilisation_saved": float(price * tree.probability @ (was - now) @ discount),
+        "sections_changed": int(np.count_nonzero((before.choices != after.choices).any(axis=1))),
+        "expected_cost_added": after.outcome.expected_cost - before.outcome.expected_cost,
+        "objective_added": after.objective - before.objective,
+        "objective": after.objective,
+        "bound": after.bound,
+        "gap_before": before.gap,
+        "gap": after.gap,
+        "gap_money": after.gap_money,
+    }
+    note = (
+        f"Consolidated at {short_money(price)} a package: {was[0].sum():,} announced packages "
+        f"became {now[0].sum():,}. The plan's costs do not include mobilisation."
+    )
+    return RevisedPlan(with_plan(result, after, note), summary)
+
+
+def count_packages(choices: Ints, links: Ints) -> Ints:
+    """(node,): with no cap on their size. `links` are pairs of the problem's sections."""
+    counts = []
+    for options in choices.T:
+        treated = options != NOTHING
+        joined = links[treated[links[:, 0]] & (options[links[:, 0]] == options[links[:, 1]])]
+        counts.append(_components(joined, len(options)).max() + 1 - np.count_nonzero(~treated))
+    return np.array(counts)
+
+
+def consolidated(plan: Plan, links: Ints, mobilisation_cost: float, progress: Progress) -> Plan:
+    """A plan of the same problem, so the bound of `plan` is its bound too."""
+    problem, best = plan.problem, plan.outcome
+    package_cost = mobilisation_cost * node_weights(problem)
+
+    def total(outcome: Outcome) -> float:
+        return outcome.objective + float(package_cost @ count_packages(outcome.choices, links))
+
+    at_first = least = total(best)
+    batches = list(_batches(links, problem.n_sections))
+    for turn in range(ROUNDS):
+        choices = best.choices.copy()
+        room = _room(problem, choices)
+        for number, (sections, pairs) in enumerate(batches):
+            progress("Joining works", (turn + number / len(batches)) / ROUNDS)
+            moves, use = _best_moves(problem, choices, sections, pairs, package_cost, room)
+            choices[moves.section], room = moves.choices, room - use
+        outcome = replay(problem, choices)
+        saved = least - total(outcome)
+        if outcome.violations or saved <= 0:
+            break
+        best, least = outcome, least - saved
+        if saved < WORTH_ANOTHER * (at_first - least):
+            break
+    if best is plan.outcome:
+        return plan
+    method = plan.method.removesuffix(", consolidated")
+    return replace(plan, outcome=best, method=f"{method}, consolidated", stop_reason="none")
+
+
+def _components(pairs: Ints, size: int) -> Ints:
+    graph = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
+    return connected_components(graph, directed=False)[1]
+
+
+def _batches(links: Ints, size: int) -> Iterator[tuple[Ints, Ints]]:
+    """Whole streets dealt out in turn, so that each batch has some of every part of the network."""
+    count = -(-size // BATCH_SECTIONS)
+    batch, pairs = _components(links, size) % count, np.vstack([links, links[:, ::-1]])
+    for number in np.unique(batch):
+        yield np.flatnonzero(batch == number), pairs[batch[pairs[:, 0]] == number]
+
+
+def _room(problem: Problem, choices: Ints) -> Floats:
+    return limits(problem) - effects(problem, np.arange(len(choices)), choices)[2].sum(axis=0)
+
+
+def _best_moves(
+    problem: Problem, choices: Ints, sections: Ints, pairs: Ints, package_cost: Floats, room: Floats
+) -> tuple[Moves, Floats]:
+    """The moves to make, and how much more of each limit they use."""
+    moves = possible_moves(problem, choices, pairs, sections)
+    saved = _packages_saved(moves, choices, pairs) @ package_cost
+    useful = moves.makes_room | (saved > 0)
+    moves, saved = moves[useful], saved[useful]
+    if moves.makes_room.all():
+        return moves[np.arange(0)], np.zeros(len(room))
+    allowed, cost, use = effects(problem, moves.section, moves.choices)
+    _, cost_now, use_now = effects(problem, sections, choices[sections])
+    own = np.searchsorted(sections, moves.section)
+    gain, use = saved - cost + cost_now[own], use - use_now[own]
+    no_credit = np.minimum(gain - np.maximum(saved, 0), -1e-6 * package_cost.max())
+    gain = np.where(moves.makes_room, no_credit, gain)
+    moves, gain, use = moves[allowed], gain[allowed], use[allowed]
+    chosen = _choose(gain, use, room, _clashes(moves, pairs, len(choices)))
+    return moves[chosen], use[chosen].sum(axis=0)
+
+
+def _packages_saved(moves: Moves, choices: Ints, pairs: Ints) -> Ints:
+    """(move, node), if no neighbour moves. It is exact on a street that does not fork."""
+    size = len(choices)
+    graph = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
+    move, neighbour = graph[moves.section].nonzero()
+
+    def packages(options: Ints) -> Ints:
+        alike = np.zeros(options.shape, dtype=int)
+        np.add.at(alike, move, options[move] == choices[neighbour])
+        return (options != NOTHING) * (1 - np.minimum(alike, 2))
+
+    return packages(choices[moves.section]) - packages(moves.choices)
+
+
+def _clashes(moves: Moves, pairs: Ints, size: int) -> sparse.csc_array:
+    """(set, move): of the moves of one section, or of two neighbours, one at most is made."""
+    count = len(moves.section)
+    own = sparse.csr_array((np.ones(count), (moves.section, np.arange(count))), (size, count))
+    first, second = pairs[pairs[:, 0] < pairs[:, 1]].T
+    alone = np.setdiff1d(moves.section, pairs)
+    return sparse.vstack([own[first] + own[second], own[alone]], format="csc")
+
+
+def _choose(gain: Floats, use: Floats, room: Floats, clashes: sparse.csc_array) -> Ints:
+    nothing = np.arange(0)
+    if not (gain > 0).any():
+        return nothing
+    unit = np.abs(use).max(axis=0) + 1e-12
+    rows = sparse.vstack([sparse.csc_array((use / unit).T), clashes], format="csc")
+    # The margin keeps the solver's tolerance from passing a limit.
+    most = np.append(np.maximum(0, room / unit - 1e-5), np.ones(clashes.shape[0]))
+    cost = -gain / gain.max()
+    relaxed = linprog(cost, rows, most, bounds=(0, 1))
+    if not relaxed.success:
+        return nothing
+    regret = np.where(relaxed.x > 1e-6, -1.0, relaxed.lower.marginals)
+    core = np.argsort(regret, kind="stable")[: np.count_nonzero(regret < 0) + CORE_MOVES]
+    within = LinearConstraint(rows[:, core], ub=most)
+    found = milp(cost[core], integrality=1, bounds=Bounds(0, 1), constraints=within, options=SEARCH)
+    chosen = nothing if found.x is None else core[found.x > 0.5]
+    return chosen if (use[chosen].sum(axis=0) <= np.maximum(room, 0)).all() else nothing

@@ -1,0 +1,49 @@
+"""Takes back the changes that a second search made for no gain.
+
+Many plans are almost equally good, so a new search moves streets that the new rules never touched.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from pavemr_gis.model import Ints, Plan, replay
+
+from .moves import effects, limits
+
+SECONDS = 5.0
+
+
+def with_fewest_changes(plan: Plan, earlier: Ints) -> Plan:
+    """Give as many sections as can be their `earlier` choices, within the plan's target gap."""
+    unused = 0.0 if plan.gap is None else plan.target_gap - plan.gap
+    allowed = max(0.0, unused * abs(plan.objective))
+    problem, announced = plan.problem, plan.problem.tree.node[0]
+    changed = np.flatnonzero((plan.choices != earlier).any(axis=1))
+    if not len(changed):
+        return plan
+    valid, cost, use = effects(problem, changed, earlier[changed])
+    _, cost_now, use_now = effects(problem, changed, plan.choices[changed])
+    _, _, used = effects(problem, np.arange(problem.n_sections), plan.choices)
+    room = limits(problem) - used.sum(axis=0)
+    # What was announced matters far more than what would follow a cut.
+    worth = 1 + 10 * (plan.choices != earlier)[changed][:, announced].any(axis=1)
+    rows = LinearConstraint(
+        np.c_[use - use_now, cost - cost_now].T, ub=np.r_[room.clip(0), allowed]
+    )
+    found = milp(
+        -worth,
+        constraints=rows,
+        integrality=1,
+        bounds=Bounds(0, valid),
+        options={"time_limit": SECONDS},
+    )
+    if found.x is None:
+        return plan
+    choices, back = plan.choices.copy(), changed[found.x > 0.5]
+    choices[back] = earlier[back]
+    outcome = replay(problem, choices)
+    if outcome.violations or outcome.objective > plan.objective + allowed:
+        return plan
+    return replace(plan, outcome=outcome)

@@ -1,0 +1,101 @@
+"""Keeps the time of a search, and turns a time limit or Ctrl-C into an orderly stop."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+from numba.core import event
+
+from pavemr_gis.model import Progress
+from pavemr_gis.model.plan import StopReason
+
+FIRST_SECONDS = 0.5  # Every search gets these: enough to plan and bound a small network.
+
+
+class Stopped(Exception):
+    """The search must end now, with what it has."""
+
+
+class Deadline(event.Listener):
+    """Time spent compiling does not count against the limit."""
+
+    def __init__(self, time_limit: float | None, progress: Progress) -> None:
+        self.progress = progress
+        self.reason: StopReason | None = None
+        self._began = time.monotonic()
+        self._limit = math.inf if time_limit is None else time_limit
+        self._interrupted = False
+        self._grace_ends = FIRST_SECONDS
+        self.hurried = False
+        self._compiles = 0
+        self._announced = False
+        self._compile_began = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        return self._limit - self.seconds
+
+    def over(self) -> bool:
+        """Whether to stop. Asking is what makes the limit the reason for stopping."""
+        if self._interrupted:
+            self.reason = "interrupted"
+        elif self.seconds_left <= 0 and not self._compiles:
+            self.reason = "time_limit"
+        return self.reason is not None and self.seconds >= self._grace_ends
+
+    def past(self, share: float) -> bool:
+        """Whether so much of the time limit is gone that the next stage should begin."""
+        late = self.seconds > max(FIRST_SECONDS / 2, share * self._limit)
+        self.hurried |= late
+        return late
+
+    def check(self) -> None:
+        if self.over():
+            raise Stopped
+
+    def allow(self, seconds: float) -> None:
+        """Let a stopped search go on this much longer, to turn its duals into a plan."""
+        self._grace_ends = self.seconds + seconds
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Announce compiling, and catch the first Ctrl-C if Python's own handler is in place."""
+        ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if ours:
+            signal.signal(signal.SIGINT, self._interrupt)
+        try:
+            with event.install_listener("numba:compile", self):
+                yield
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _interrupt(self, number: int, frame: FrameType | None) -> None:
+        self._interrupted = True
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def on_start(self, compiling: event.Event) -> None:
+        self._compiles += 1
+        if self._compiles == 1:
+            self._compile_began = time.monotonic()
+            if not self._announced:
+                self._announced = True
+                self.progress(
+                    "Compiling the solver, for about a minute; later runs skip this", None
+                )
+
+    def on_end(self, compiling: event.Event) -> None:
+        if self._compiles == 1:
+            self._began += time.monotonic() - self._compile_began
+        self._compiles -= 1

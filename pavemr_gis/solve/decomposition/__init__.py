@@ -1,0 +1,1 @@
+"""Dantzig-Wolfe decomposition, the default method. `search.py` leads it."""

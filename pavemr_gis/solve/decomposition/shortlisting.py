@@ -1,0 +1,85 @@
+"""Chooses the routes along which long-horizon shortlists are renewed."""
+
+import numpy as np
+
+from pavemr_gis.model import Floats, Ints
+
+from ..kernels.beam import new_beam
+from ..kernels.packing import CHOICE, SPEND
+from ..kernels.shortlists import Routes, Shortlists, renew_shortlists
+from .pricing import Pricer
+
+SCENARIOS_AT_ONCE = 8
+MARKUPS = (2.0, 1.4, 3.0, 1.15)  # Taken in turn: each misleads the beam on other sections.
+FOR_GOOD = 2**30  # A stamp that is never the oldest.
+
+
+class Shortlister:
+    """Small networks can afford longer lists and wider beams, and need them to fit budgets well."""
+
+    def __init__(self, pricer: Pricer) -> None:
+        problem = pricer.linking.problem
+        sections, tree = problem.n_sections, problem.tree
+        plenty = int(np.clip(3000 // sections, 1, 12))
+        places = 16 * plenty + 8 + 4 * min(tree.n_scenarios, 32)
+        self._width, self._take = 16 + 8 * plenty, 1 + plenty
+        self._lists = Shortlists(
+            np.zeros((sections, places, tree.n_years), dtype=CHOICE),
+            np.zeros((sections, places), dtype=np.int32),
+        )
+        self._renewals = 0
+        pricer.shortlists = self._lists.sequences
+        # The sequence that spends least is always listed, so that budgets can always be met.
+        thrifty = self._routes(pricer, np.zeros(len(pricer.linking.limit)), [])
+        thrifty.duals[..., SPEND] = 1e6 * thrifty.duals.max()
+        thrifty.take[:] = 1
+        self._search(pricer, thrifty, None, FOR_GOOD)
+
+    def renew(self, pricer: Pricer, duals: Floats, choices: Ints | None) -> None:
+        """Search at these duals; around each section's present policy, if there are `choices`."""
+        count = pricer.linking.problem.tree.n_scenarios
+        scenarios = []
+        if count > 1 and choices is not None:
+            by_weight = np.argsort(-pricer.linking.problem.scenario_weights, kind="stable")
+            turn = self._renewals * SCENARIOS_AT_ONCE + np.arange(min(count, SCENARIOS_AT_ONCE))
+            scenarios = by_weight[turn % count].tolist()
+        self._renewals += 1
+        self._search(pricer, self._routes(pricer, duals, scenarios), choices, 2 * self._renewals)
+
+    def _routes(self, pricer: Pricer, duals: Floats, scenarios: list[int]) -> Routes:
+        """One route for all scenarios alike, then one for each given, from where it forks off."""
+        linking, packed = pricer.linking, pricer.tree
+        tree = linking.problem.tree
+        paid = linking.section_duals(duals).transpose(0, 2, 1)
+        alike = np.add.reduceat(paid, packed.year_start[:-1], axis=1)
+        node = tree.node[[0, *scenarios]]
+        # A node's dual is for all the scenarios below it; a route counts just its own share.
+        share = linking.weight[node[:, -1:]] / linking.weight[node]
+        paid_along = paid[:, node] * share[:, :, None]
+        paid_along[:, 0] = alike
+        spend_cap = packed.spend_cap[node]
+        spend_cap[0] = np.minimum.reduceat(packed.spend_cap, packed.year_start[:-1])
+        change_charge = packed.change_charge[node] * share * (node != node[0])
+        fixed = tree.node_scenario[node] != np.array([0, *scenarios])[:, None]
+        take = np.r_[2 * self._take, np.full(len(scenarios), self._take)].astype(np.int64)
+        return Routes(np.ascontiguousarray(paid_along), spend_cap, change_charge, node, fixed, take)
+
+    def _search(self, pricer: Pricer, routes: Routes, choices: Ints | None, stamp: int) -> None:
+        problem = pricer.linking.problem
+        kept = problem.tree.node[: 0 if choices is None else 32]
+        markup = MARKUPS[self._renewals % len(MARKUPS)]
+        if choices is None:
+            choices = np.zeros((problem.n_sections, problem.tree.n_nodes), dtype=CHOICE)
+
+        def run(part: Ints) -> None:
+            batch, beam = (
+                pricer.batch(part, choices[part]),
+                new_beam(pricer.roads, self._width, markup),
+            )
+            renew_shortlists(
+                pricer.roads, pricer.tree, kept, routes, batch, self._lists, stamp, beam
+            )
+
+        pricer.each(
+            run, np.array_split(np.arange(problem.n_sections), 2 + problem.n_sections // 100)
+        )
