@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.fieldwork.packages import TREATMENT, Caps, Teams, make_packages
-from pavemr_gis.fieldwork.streets import Streets, streets_of
 from pavemr_gis.inputs.amounts import read_size
+from pavemr_gis.inputs.streets import Streets, streets_of
 from pavemr_gis.inputs.wording import about, described, suggestion
 from pavemr_gis.model import InputError, Progress, silent
 from pavemr_gis.outputs.crew.contents import FILES, CrewWork, package_layers, work_list

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Unpack
 
-from pavemr_gis.fieldwork.streets import streets_of
 from pavemr_gis.inputs.amounts import read_money
+from pavemr_gis.inputs.streets import streets_of
 from pavemr_gis.inputs.wording import about
 from pavemr_gis.model import Progress, silent
 from pavemr_gis.planfile import PlanSource, open_plan

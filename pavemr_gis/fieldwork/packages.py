@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pavemr_gis.inputs.streets import Streets, group_numbers
 from pavemr_gis.model import NOTHING, Floats, Ints, Plan
 
-from .streets import Streets, group_numbers
 from .stretches import Stretch, stretches
 from .visits import along_curve, visiting_order
 

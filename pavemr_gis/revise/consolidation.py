@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse.csgraph import connected_components
 
-from pavemr_gis.fieldwork.streets import Streets
+from pavemr_gis.inputs.streets import Streets
 from pavemr_gis.model import (
     NOTHING,
     Floats,

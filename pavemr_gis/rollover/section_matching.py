@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pavemr_gis.fieldwork.streets import in_metres
 from pavemr_gis.inputs.sources import match_ids
+from pavemr_gis.inputs.streets import in_metres
 
 from .log_rows import LogRow
 

@@ -9,10 +9,11 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
-from pavemr_gis.inputs.amounts import read_size
-from pavemr_gis.inputs.wording import about
 from pavemr_gis.model import Floats, InputError, Ints
 from pavemr_gis.remedies import option
+
+from .amounts import read_size
+from .wording import about
 
 Shapes = NDArray[Any]
 
@@ -82,7 +83,7 @@ class Streets:
 
     def outer_end(self, rows: Ints, inner: Ints, default: int) -> Shapes:
         """Each section's end that is further from its `inner` one; `default` if that is itself."""
-        ends = _ends(self.shapes[rows])
+        ends = ends_of(self.shapes[rows])
         away = shapely.distance(ends, self.shapes[inner])
         side = np.where(rows == inner, default, away[1] > away[0])
         return ends[side, np.arange(len(rows))]
@@ -128,8 +129,8 @@ def in_metres(shapes: Shapes, crs: CRS | None) -> Shapes:
     return shapely.transform(shapes, flatten, interleaved=False)
 
 
-def _ends(shapes: Shapes) -> Shapes:
-    """(2, shape): a line's first and last point, or the middles of a polygon's short sides."""
+def centre_lines(shapes: Shapes) -> Shapes:
+    """Lines with their parts joined, and for each polygon the line between its short sides."""
     shapes, dimensions = shapes.copy(), shapely.get_dimensions(shapes)
     several = (dimensions == 1) & (shapely.get_num_geometries(shapes) > 1)
     shapes[several] = shapely.line_merge(shapes[several])
@@ -137,6 +138,12 @@ def _ends(shapes: Shapes) -> Shapes:
         corners = shapely.get_coordinates(shapely.oriented_envelope(shapes[k]))
         middles, short = (corners[:-1] + corners[1:]) / 2, np.hypot(*np.diff(corners, axis=0).T)
         shapes[k] = shapely.linestrings(middles[short[:2].argmin() :: 2])
+    return shapes
+
+
+def ends_of(shapes: Shapes) -> Shapes:
+    """(2, shape): the first and last point of each shape's centre line."""
+    shapes = centre_lines(shapes)
     points, counts = shapely.get_coordinates(shapes), shapely.get_num_coordinates(shapes)
     ends, drawn = np.full((2, len(shapes)), None), counts > 0
     last = counts.cumsum()[drawn] - 1
