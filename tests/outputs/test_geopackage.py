@@ -1,6 +1,5 @@
 import datetime
 
-import fiona
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -104,8 +103,9 @@ def test_a_view_is_a_map_layer_that_can_be_searched_by_area(path):
     write_geopackage(path, [Layer("t", layer), visits, View("v", select, geometry_of="t")])
     found = pyogrio.read_dataframe(path, layer="v", bbox=(9, 9, 12, 12))
     assert found["name"].tolist() == ["far", "far"]
-    assert set(fiona.listlayers(path)) == {"t", "v", "layer_styles"}
     assert_valid_geopackage(path)
+    fiona = pytest.importorskip("fiona")  # It has no wheel for Python 3.14.
+    assert set(fiona.listlayers(path)) == {"t", "v", "layer_styles"}
 
 
 def test_gdal_can_add_features_and_find_them(path):

@@ -2,7 +2,6 @@ import shutil
 import sqlite3
 from contextlib import closing
 
-import fiona
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -109,10 +108,11 @@ def test_works_are_the_treated_rows_on_their_streets_in_every_reader(town_plan, 
     streets = gpd.read_file(TOWN, layer="sections").set_index("section_id").loc[works["section_id"]]
     assert works.geom_equals_exact(streets.geometry, 0, align=False).all()
     assert works["neighbourhood"].tolist() == streets["neighbourhood"].tolist()
-    with fiona.open(town_plan, layer="works") as layer:
-        assert len(layer) == len(list(layer)) == len(works)
     in_memory = result.works.sort_values(KEYS, ignore_index=True)
     assert in_memory.geom_equals_exact(works.geometry, 0).all()
+    fiona = pytest.importorskip("fiona")  # It has no wheel for Python 3.14.
+    with fiona.open(town_plan, layer="works") as layer:
+        assert len(layer) == len(list(layer)) == len(works)
     np.testing.assert_allclose(in_memory["agency_cost"], works["agency_cost"])
 
 

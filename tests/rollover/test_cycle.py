@@ -4,7 +4,6 @@ import json
 import shutil
 from pathlib import Path
 
-import fiona
 import numpy as np
 import pytest
 
@@ -68,8 +67,11 @@ def test_all_work_done_as_planned_starts_next_year_where_the_plan_predicted(town
     drawn = in_qgis(tmp_path, "changes_layer", tmp_path / "changes.gpkg")
     assert (drawn["Added"], drawn["Done since"]) == (changes["added"], changes["done"])
 
-    for file in (*tablet.glob("*.gpkg"), tmp_path / "next.gpkg", tmp_path / "changes.gpkg"):
+    files = (*tablet.glob("*.gpkg"), tmp_path / "next.gpkg", tmp_path / "changes.gpkg")
+    for file in files:
         assert_valid_geopackage(file)
+    fiona = pytest.importorskip("fiona")  # It has no wheel for Python 3.14.
+    for file in files:
         for layer in fiona.listlayers(file):
             with fiona.open(file, layer=layer) as rows:
                 assert len(list(rows)) == query(file, f"SELECT count(*) FROM {layer}")[0][0]
