@@ -17,7 +17,12 @@ DATA = {
         "ROLE=COLUMN[:UNIT]",
         "The column for each role, with any unit after a colon, as IRI:in/mi. Roles: id, name, "
         "pci, paser, psi, iri, cracking, rutting, friction, rating, grade, length, width, area, "
-        "lanes, aadt, trucks, family, class, district, surveyed, route, from, to.",
+        "lanes, aadt, trucks, family, surface, class, district, surveyed, route, from, to.",
+        dict,
+    ),
+    "words": Keyword(
+        "ROLE:WORD=MEANING",
+        "What each of your words for a class, surface or grade means, as class:Prime=arterial.",
         dict,
     ),
     "crs": Keyword("CRS", "The coordinate system of a layer that has none, as EPSG:26915."),

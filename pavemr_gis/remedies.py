@@ -13,7 +13,7 @@ Labels = Mapping[str, Sequence[str]]
 is that of the unit. With no labels at all, the front end is the command line."""
 
 # Each keyword that is a dictionary, and its flag, which is repeated as KEY=VALUE.
-PAIRS = {"fields": "--field", "tables": "--table", "settings": "--set"}
+PAIRS = {"fields": "--field", "words": "--word", "tables": "--table", "settings": "--set"}
 
 _labels: ContextVar[Labels | None] = ContextVar("labels", default=None)
 

@@ -50,6 +50,13 @@ class CheckResult:
         """`section_id`, `kind`, `problem` and `action`."""
         return self.data.network.problems
 
+    @property
+    def reading(self) -> dict[str, list[dict[str, Any]]]:
+        """The `roles` and the column of each, all `columns`, and the `unknown_words`."""
+        read = self.data.network.recognition
+        parts = ("roles", "columns", "unknown_words")
+        return {part: [each._asdict() for each in getattr(read, part)] for part in parts}
+
     @cached_property
     def sections(self) -> pd.DataFrame:
         """Every section, with its `condition`, its `data_status` and its `data_problems`."""

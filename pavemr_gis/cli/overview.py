@@ -1,9 +1,6 @@
 """The inputs and the plan in a few lines, for the terminal."""
 
-from collections.abc import Sequence
 from typing import Any
-
-import pandas as pd
 
 from pavemr_gis.api.options import split_options
 from pavemr_gis.api.planning import read_inputs
@@ -12,10 +9,10 @@ from pavemr_gis.model import Plan, short_money
 from pavemr_gis.model.money import rounded_up
 from pavemr_gis.planfile.result import PlanResult
 
+from .findings import show_findings
 from .flags import INPUTS
 from .terminal import Terminal
 
-MOST_KINDS = 8
 EARLY_STOPS = {
     "time_limit": "The time limit ended the search. This is the best plan found by then.",
     "interrupted": "The search was interrupted. This is the best plan found by then.",
@@ -31,22 +28,6 @@ def read_and_show(
     data = read_inputs(source, reading, terminal.progress, need_budget=need_budget)
     show_findings(terminal, data.network.notes, data.network.problems)
     return data
-
-
-def show_findings(
-    terminal: Terminal, notes: Sequence[str], problems: pd.DataFrame, most: int = MOST_KINDS
-) -> None:
-    """What was assumed, and one example of each kind of data problem."""
-    for note in notes:
-        terminal.note(note)
-    kinds = list(problems.groupby("kind", sort=False, dropna=False))
-    for _, rows in kinds[:most]:
-        first = rows.iloc[0]
-        where = f"Section {first['section_id']}: " if isinstance(first["section_id"], str) else ""
-        more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
-        terminal.warn(f"{where}{first['problem']} {first['action']}{more}")
-    if len(kinds) > most:
-        terminal.warn(f"The problems table lists {len(kinds) - most} more kinds of problem.")
 
 
 def show_plan(terminal: Terminal, result: PlanResult) -> None:

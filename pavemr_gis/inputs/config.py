@@ -16,7 +16,7 @@ from .settings import READING, SETTINGS, Given, setting_key
 from .wording import about, suggestion
 
 _OPTIONS = tuple(key for key in InputOptions.__annotations__ if key != "config")
-_GROUPS = ("fields", "tables", "settings")
+_GROUPS = ("fields", "words", "tables", "settings")
 _TEXTS = ("layer", "crs", "duplicates", "join", "on")
 _SOLVING = ("gap", "time_limit", "method", "solver", "threads", "output", "overwrite")
 
@@ -58,6 +58,9 @@ def gather(options: InputOptions) -> Request:
             tables[table] = source, origin or "the options"
     merged = config | flags
     merged["fields"] = {**config.get("fields", {}), **flags.get("fields", {})}
+    merged["words"] = {**config.get("words", {}), **flags.get("words", {})}
+    merged["tables"] = {name: source for name, (source, _) in tables.items()}
+    tables.pop("words", None)  # They are read with the sections, which they bear on.
     merged["settings"] = {key: value for key, (value, _) in settings.items()}
     from_config = dict.fromkeys(config.keys() - flags.keys(), name)
     return Request(cast(InputOptions, merged), settings, tables, from_config)
@@ -73,7 +76,11 @@ def _read_config(path: Path) -> dict[str, Any]:
     with about(path.name):
         for typed, value in _parse(path).items():
             key = {"field": "fields", "table": "tables"}.get(typed, setting_key(typed))
-            if key in _GROUPS:
+            if key == "words" and isinstance(value, dict):
+                config[key] = _words(value)
+            elif key == "words":
+                config["tables"][key] = value
+            elif key in _GROUPS:
                 if not isinstance(value, dict):
                     raise InputError(f"{key} must be a heading, [{key}], over name = value lines.")
                 config[key] |= value
@@ -93,6 +100,15 @@ def _read_config(path: Path) -> dict[str, Any]:
     if "join" in config:
         config["join"] = [path.parent / name for name in _as_list(config["join"])]
     return config
+
+
+def _words(given: dict[str, Any]) -> dict[str, Any]:
+    """A word stands under [words.ROLE], or under [words] as "ROLE:WORD"."""
+    words: dict[str, Any] = {}
+    for key, value in given.items():
+        under_role = isinstance(value, dict)
+        words |= {f"{key}:{word}": value[word] for word in value} if under_role else {key: value}
+    return words
 
 
 def _parse(path: Path) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The two stages of reading: the network as found, and the problem made from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from pavemr_gis.model import Problem
 
+from .recognition import Recognition
 from .settings import Settings
 
 
@@ -22,8 +23,8 @@ class Network:
 
     Always there: `section_id` (unique text), `name`, `planned` (bool), the four `q_*` (as
     surveyed; NaN where not planned), `surveyed` (year), `length_m`, `width_m`, `area_m2`, `lanes`,
-    `aadt`, `truck_share` (0-1), `family`, `road_class`, `district`. Sizes and traffic are filled
-    with defaults; `name`, `surveyed`, `family`, `road_class` and `district` may be missing.
+    `aadt`, `truck_share` (0-1), `family`, `surface` (one of `SURFACES`), `road_class`, `district`.
+    Sizes and traffic are filled with defaults; `name`, `surveyed` and the last four may be missing.
     Then come the contract's other columns where the source has them, and the user's own.
     """
     own_columns: tuple[str, ...]
@@ -36,6 +37,8 @@ class Network:
     """What was recognised and assumed, a sentence each."""
     scale: str
     """The condition scale that the user gave, as `pci` or `iri:in/mi`; see `inputs.scales`."""
+    recognition: Recognition = field(default_factory=Recognition)
+    """The files and columns that it was read from."""
 
 
 @dataclass(frozen=True, eq=False)

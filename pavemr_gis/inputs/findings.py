@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from .recognition import UnknownWord
+
 PROBLEM_COLUMNS = ("section_id", "kind", "problem", "action")
 
 
@@ -15,9 +17,17 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     problems: list[tuple[str | None, str, str, str]] = field(default_factory=list)
     """Rows of `PROBLEM_COLUMNS`."""
+    unknown_words: list[UnknownWord] = field(default_factory=list)
+    doubts: dict[tuple[str, str], list[str]] = field(default_factory=dict)
+    """What is in doubt about each table's column."""
 
     def problem(self, kind: str, problem: str, action: str, section: str | None = None) -> None:
         self.problems.append((section, kind, problem, action))
+
+    def doubt(self, kind: str, place: tuple[str, str], problem: str, action: str) -> None:
+        """A problem with a whole column. `place` names its table and the column."""
+        self.problem(kind, problem, action)
+        self.doubts.setdefault(place, []).append(f"{problem} {action}")
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:

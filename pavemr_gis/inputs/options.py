@@ -17,6 +17,7 @@ class UpdateOptions(TypedDict, total=False):
     """
 
     fields: Mapping[str, str] | None
+    words: Mapping[str, str] | None
     on: str | Sequence[str] | None
     duplicates: str | None
     tables: Mapping[str, Source] | None

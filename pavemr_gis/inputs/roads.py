@@ -14,7 +14,7 @@ from .data import Network
 from .findings import Findings
 from .schema import SCOPE, SECTION_PARAMETERS
 from .settings import Settings
-from .sources import match_ids, standard_class
+from .sources import match_ids, section_classes
 from .table import BLANK, UNKNOWN, Table, name_key, unknown
 from .wording import nearest, some
 
@@ -29,6 +29,7 @@ class Roads:
 
     def __init__(self, network: Network, settings: Settings, findings: Findings) -> None:
         self.everyone, self.settings, self.findings = network.sections, settings, findings
+        self._network = network
         self.rows = np.flatnonzero(self.everyone["planned"].to_numpy(dtype=bool))
         """Where each planned section is in the network."""
         if not len(self.rows):
@@ -91,7 +92,7 @@ class Roads:
 
     @cached_property
     def _standard_classes(self) -> dict[str, Ints]:
-        return self._grouped(standard_class(self.everyone["road_class"]))
+        return self._grouped(section_classes(self._network))
 
     def locate(self, table: Table) -> Ints:
         """Each row's section, `BLANK`, `SKIPPED` or `UNKNOWN`. The unknown are listed."""

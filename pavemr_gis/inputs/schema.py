@@ -125,6 +125,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "treatment": KEY,
         **{f"band_{indicator}": BAND for indicator in INDICATORS},
     },
+    "words": {"role": KEY, "word": KEY, "meaning": KEY},
 }
 
 # Other headings that people give these columns.

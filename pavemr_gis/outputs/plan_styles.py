@@ -30,6 +30,7 @@ ALIASES = {
     "name": "Name",
     "district": "District",
     "road_class": "Road class",
+    "surface": "Surface",
     "family": "Pavement family",
     "length_m": "Length (m)",
     "width_m": "Width (m)",

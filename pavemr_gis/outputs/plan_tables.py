@@ -23,6 +23,7 @@ SECTION_DETAILS = (
     "district",
     "road_class",
     "family",
+    "surface",
     "length_m",
     "width_m",
     "area_m2",

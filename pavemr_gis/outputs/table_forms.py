@@ -29,6 +29,7 @@ DESCRIPTIONS = {
     "targets": "Least mean condition, and greatest share in poor condition",
     "floors": "Least condition of each section, and stop-gap work on failed roads",
     "past_works": "Work done before the plan",
+    "words": "What your own words for a class, a surface or a grade mean",
 }
 _WHEN_EMPTY = {
     "deterioration": {"treatment": "Untreated"},
@@ -37,7 +38,7 @@ _WHEN_EMPTY = {
 }
 _COMBINED = ("commitments", "past_works")
 _FREE_TEXT = {"treatments": ("treatment", "treatment_group"), "past_works": ("year",)}
-_FREE_TEXT |= {"budgets": ("year",), "sections": ("district", "road_class", "family")}
+_FREE_TEXT |= {"budgets": ("year",), "sections": ("district", "road_class", "family", "surface")}
 
 
 class TableForms:

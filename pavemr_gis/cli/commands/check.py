@@ -42,7 +42,9 @@ def command(
         terminal.say("\nFor the full list and a map, add -o check.gpkg")
     if terminal.as_json:
         problems = result.problems.to_dict("records")
-        terminal.result(result.summary | {"notes": result.notes, "problems": problems})
+        terminal.result(
+            result.summary | result.reading | {"notes": result.notes, "problems": problems}
+        )
 
 
 def _show(terminal: Terminal, result: "CheckResult") -> None:

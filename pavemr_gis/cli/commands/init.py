@@ -23,7 +23,7 @@ def command(terminal: Terminal, source: str, output: Path, overwrite: bool, **op
 
     from pavemr_gis.api.planning_file import init
 
-    from ..overview import show_findings
+    from ..findings import show_findings
 
     made = init(source, output, overwrite=overwrite, **options)
     show_findings(terminal, made.data.network.notes, made.data.network.problems)

@@ -48,7 +48,7 @@ def command(
     """
     from pavemr_gis.api.next_year import update
 
-    from ..overview import show_findings
+    from ..findings import show_findings
 
     made = update(plan, logs, output, survey=survey or None, progress=terminal.progress, **options)
     show_findings(terminal, made.notes, made.problems, most=len(made.problems))

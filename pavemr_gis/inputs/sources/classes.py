@@ -3,10 +3,6 @@
 import re
 from typing import NamedTuple
 
-import pandas as pd
-
-from ..cells import by_distinct
-
 
 class ClassDefaults(NamedTuple):
     lanes: float
@@ -23,6 +19,8 @@ DEFAULTS = {
     "unclassified": ClassDefaults(2, 3.5, 1_500, 0.05),
 }
 
+CLASSES = tuple(DEFAULTS)
+
 FHWA_CLASSES = {
     "1": "Interstate",
     "2": "Freeway or expressway",
@@ -38,14 +36,11 @@ _WORDS = {
     "collector": r"collector|tertiary|distributor|\bcoll?\b",
     "arterial": r"arterial|primary|secondary|trunk|principal|highway|\bart\b",
     "local": r"local|residential|alley|service|living|access|neighbou?rhood|\b(res|loc)\b",
+    "unclassified": r"unclassified",
 }
 
 
-def standard_class(road_classes: pd.Series) -> pd.Series:
-    """`freeway`, `arterial`, `collector` or `local`; missing where the words say none of them."""
-    return pd.Series(by_distinct(road_classes, _standard), index=road_classes.index)
-
-
-def _standard(cell: object) -> str | None:
-    text = re.sub(r"non[- ]?(interstate|freeway)", "", str(cell).lower().replace("_", " "))
+def class_of(word: str) -> str | None:
+    """One of `CLASSES`, or None for a word that names none."""
+    text = re.sub(r"non[- ]?(interstate|freeway)", "", word.lower().replace("_", " "))
     return next((name for name, words in _WORDS.items() if re.search(words, text)), None)

@@ -6,7 +6,7 @@ from ..schema import CONDITIONS, SECTION_PARAMETERS, TABLES
 
 NETWORK_COLUMNS = (
     *("section_id", "name", "planned", *CONDITIONS, "surveyed", "length_m", "width_m", "area_m2"),
-    *("lanes", "aadt", "truck_share", "family", "road_class", "district", "parent_id"),
+    *("lanes", "aadt", "truck_share", "family", "surface", "road_class", "district", "parent_id"),
 )
 # Numbers that pass from the source's sections to the planning tables' reader.
 PLANNING_COLUMNS = tuple(SECTION_PARAMETERS)

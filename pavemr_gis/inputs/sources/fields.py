@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from pavemr_gis.model import InputError
 from pavemr_gis.remedies import option
 
@@ -12,9 +14,9 @@ from ..findings import Findings
 from ..schema import CONDITIONS
 from ..wording import nearest, some
 from .columns import NETWORK_COLUMNS, OWN_PREFIX
-from .grades import grade_value
 from .roles import KEYS, MEASURES, RATINGS, RIDE, ROLES, Role
 from .table import SHAPEFILE_NAME_LENGTH, Table, squash, unnamed_column
+from .words import Words
 
 _STORED = {
     "id": ("section_id", None),
@@ -27,6 +29,7 @@ _STORED = {
     "aadt": ("aadt", None),
     "trucks": ("truck_share", "share"),
     "family": ("family", None),
+    "surface": ("surface", None),
     "class": ("road_class", None),
     "district": ("district", None),
 }
@@ -45,6 +48,10 @@ class Field:
     def where(self) -> str:
         return f"{self.table.name}, column {self.column}"
 
+    @property
+    def place(self) -> tuple[str, str]:
+        return self.table.name, self.column
+
     def as_option(self, unit: str | None = None, role: str | None = None) -> str:
         return option("fields", f"{role or self.role}={self.column}" + (f":{unit}" if unit else ""))
 
@@ -54,7 +61,12 @@ def is_stored(table: Table) -> bool:
     return all(table.find(column) for column in ("section_id", "planned", "area_m2", *CONDITIONS))
 
 
-def resolve(tables: Sequence[Table], given: Mapping[str, str], findings: Findings) -> list[Field]:
+def resolve(
+    tables: Sequence[Table],
+    given: Mapping[str, str],
+    findings: Findings,
+    words: Words | None = None,
+) -> list[Field]:
     """The fields of the sections, `tables[0]`, and of the joined tables, which come first."""
     given = {role.strip().lower(): str(text) for role, text in given.items() if text}
     off = {role for role, text in given.items() if text.lower() == "none" and role in ROLES}
@@ -62,7 +74,11 @@ def resolve(tables: Sequence[Table], given: Mapping[str, str], findings: Finding
     stored = is_stored(tables[0])
     fields = list(named)
     for table in [*tables[1:], tables[0]]:
-        found = _stored(table) if stored and table is tables[0] else _recognised(table)
+        found = (
+            _stored(table)
+            if stored and table is tables[0]
+            else _recognised(table, words or Words())
+        )
         for field in found:
             if field.role not in off and not _is_settled(field, fields, tables[0]):
                 fields.append(field)
@@ -144,12 +160,12 @@ def _stored(table: Table) -> list[Field]:
     return [Field(role, table, c, unit, "stored") for role, (c, unit) in columns.items() if c]
 
 
-def _recognised(table: Table) -> list[Field]:
-    found = (_by_name(role, table) for role in ROLES)
+def _recognised(table: Table, words: Words) -> list[Field]:
+    found = (_by_name(role, table, words) for role in ROLES)
     return [field for field in found if field is not None]
 
 
-def _by_name(role: str, table: Table) -> Field | None:
+def _by_name(role: str, table: Table, words: Words) -> Field | None:
     names = _conventional(ROLES[role])
     rank = {name: position for position, name in enumerate(names)}
     matches = []
@@ -164,23 +180,24 @@ def _by_name(role: str, table: Table) -> Field | None:
             order = (column not in NETWORK_COLUMNS, year > 0, -year, rank[name])
             matches.append((order, column, names[name]))
     for _, column, unit in sorted(matches, key=lambda match: match[0]):
-        if role != "grade" or _holds_grades(table, column):
+        if role != "grade" or _holds_grades(table, column, words):
             return Field(role, table, column, unit)
     if role == "id" and (first := table.find(unnamed_column(0)) or table.find("Unnamed: 0")):
         return Field(role, table, first)
     return None
 
 
-def _holds_grades(table: Table, column: str) -> bool:
-    words = [word for word in texts(table.cells(column).head(5000)) if word]
-    return 2 * sum(grade_value(word) > 0 for word in words) >= max(len(words), 1)
+def _holds_grades(table: Table, column: str, words: Words) -> bool:
+    cells = pd.Series(texts(table.cells(column).head(5000))).dropna()
+    return 2 * words.meanings("grade", cells).count() >= max(len(cells), 1)
 
 
 def _is_settled(field: Field, fields: list[Field], sections: Table) -> bool:
     """Whether the role is taken, or the column has been given another."""
     for other in fields:
         same_table = other.table is field.table
-        may_share = "route" in (other.role, field.role) or field.role == "name"
+        roles = {other.role, field.role}
+        may_share = "route" in roles or field.role == "name" or roles == {"family", "surface"}
         if same_table and other.column == field.column and not may_share:
             return True
         if other.role == field.role:

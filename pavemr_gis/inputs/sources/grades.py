@@ -2,8 +2,6 @@
 
 import re
 
-import numpy as np
-
 from ..scales import GRADES
 from .table import squash
 
@@ -11,19 +9,18 @@ _SYNONYMS = {
     "Excellent": "new",
     "Very good": "vgood vg",
     "Satisfactory": "adequate acceptable",
-    "Fair": "average moderate",
+    "Fair": "average moderate intermediate",
     "At risk": "marginal mediocre",
     "Poor": "bad deficient",
     "Very poor": "vpoor vp verybad",
-    "Failed": "fail failing failure",
+    "Serious": "horrible",
+    "Failed": "fail failing failure veryhorrible impassable",
 }
-_VALUES = {
-    word: 100 * value
-    for grade, value in GRADES.items()
-    for word in (squash(grade), *_SYNONYMS.get(grade, "").split())
+_GRADES = {
+    word: grade for grade in GRADES for word in (squash(grade), *_SYNONYMS.get(grade, "").split())
 }
 
 
-def grade_value(cell: object) -> float:
-    """From 0 to 100 for `Very Poor`, `3 - Fair` or `Good (70-85)`; NaN for any other word."""
-    return _VALUES.get(squash(re.sub(r"\d", "", str(cell))), np.nan)
+def grade_of(word: str) -> str | None:
+    """One of `GRADES` for `Very Poor`, `3 - Fair` or `Good (70-85)`; None for any other word."""
+    return _GRADES.get(squash(re.sub(r"\d", "", word)))

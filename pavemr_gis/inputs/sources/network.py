@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,16 +19,19 @@ from ..wording import counted
 from . import ground
 from .columns import PLANNING_COLUMNS, RESULT_COLUMNS, own_names
 from .condition import condition
+from .description import describe
 from .fields import Field, is_stored, resolve
-from .files import open_file, open_table
+from .files import open_file, open_table, read_table
 from .identity import Sections, identify
 from .joins import Aligned, join
+from .labels import Labels
 from .readings import Readings, column_numbers, faults, read_fields
 from .repeats import RULES
 from .roles import MEASURES
 from .sizes import Sizer
 from .table import FileOptions, Table, squash
 from .vector import from_frame
+from .words import Words
 
 
 def read_network(source: Source, options: InputOptions) -> Network:
@@ -39,19 +43,22 @@ def read_network(source: Source, options: InputOptions) -> Network:
     opened = [table, *(other for other, _ in links)]
     for each in opened:
         _check(each, findings)
-    fields = resolve(opened, options.get("fields") or {}, findings)
+    words = _words(tables.get("words"), name, options)
+    tables |= {"words": words.table()} if words.own else {}
+    fields = resolve(opened, options.get("fields") or {}, findings, words)
     _say_recognised(opened, fields, findings)
-    main, rule = read_fields(table, fields, findings), _duplicates_rule(options)
+    main, rule = read_fields(table, fields, findings, words), _duplicates_rule(options)
     sections = identify(main, rule, findings)
     own = table.frame.iloc[sections.rows].reset_index(drop=True)
     aligned = [
-        join(main, sections, read_fields(t, fields, findings), on, rule, findings)
+        join(main, sections, read_fields(t, fields, findings, words), on, rule, findings)
         for t, on in links
     ]
     aligned.append(Aligned(main, sections.values, own))
     drawn = _drawn(table, sections, options.get("crs"), aligned, findings)
     costs_given = all(len(tables.get(key, ())) for key in ("section_costs", "section_values"))
-    frame, scale = _standard_columns(main, sections, aligned, drawn, costs_given, findings)
+    labels = Labels(aligned, words, findings)
+    frame, scale = _standard_columns(main, sections, labels, drawn, costs_given, findings)
     main.report_faults(sections.row_ids, findings)
     own = _own_columns(aligned, frame, findings)
     frame = pd.concat([frame, own], axis=1)
@@ -60,7 +67,18 @@ def read_network(source: Source, options: InputOptions) -> Network:
 
         frame = gpd.GeoDataFrame(frame, geometry=drawn.geometry.rename("geometry"))
     scale = scale or _stored_scale(tables)
-    return Network(name, frame, tuple(own), tables, findings.table(), tuple(findings.notes), scale)
+    notes, read = tuple(findings.notes), describe(aligned, fields, findings)
+    return Network(name, frame, tuple(own), tables, findings.table(), notes, scale, read)
+
+
+def _words(in_file: pd.DataFrame | None, name: str, options: InputOptions) -> Words:
+    """The source's own table of words, or one given apart, and then those of the options."""
+    rows, apart = in_file, (options.get("tables") or {}).get("words")
+    if isinstance(apart, pd.DataFrame):
+        rows, name = apart, "the options"
+    elif apart is not None:
+        rows, name = read_table(apart, "words", options.get("settings")), Path(apart).name
+    return Words().with_table(rows, name).with_option(options.get("words") or {})
 
 
 def _open(
@@ -171,36 +189,29 @@ def _drawn(
 def _standard_columns(
     main: Readings,
     sections: Sections,
-    aligned: list[Aligned],
+    labels: Labels,
     drawn: ground.Drawn,
     costs_given: bool,
     findings: Findings,
 ) -> tuple[pd.DataFrame, str | None]:
-    found = condition(main, sections, aligned, findings)
-    road_class = _label("class", aligned)
-    sizer = Sizer(sections, aligned, found.planned, road_class, costs_given, findings)
+    found = condition(main, sections, labels.tables, findings)
+    sizer = Sizer(sections, labels.tables, found.planned, labels.classes(), costs_given, findings)
     columns = {
         "section_id": sections.ids,
-        "name": _label("name", aligned),
+        "name": labels.written("name"),
         "planned": found.planned,
         **dict(zip(CONDITIONS, found.q.T, strict=True)),
         "surveyed": pd.array(found.surveyed, dtype="Int64"),
         **sizer.sizes(drawn),
         **sizer.traffic(),
-        "family": _label("family", aligned),
-        "road_class": road_class,
-        "district": _label("district", aligned),
+        "family": labels.written("family"),
+        "surface": labels.surfaces(),
+        "road_class": labels.written("class"),
+        "district": labels.written("district"),
         **_parent_column(main.table, sections),
         **_planning_columns(main, sections, found.renewed),
     }
     return pd.DataFrame(columns), found.scale
-
-
-def _label(role: str, aligned: list[Aligned]) -> pd.Series:
-    words = np.full(len(aligned[0].values), None, dtype=object)
-    for table in (table for table in reversed(aligned) if role in table.values):
-        words = np.where(table.values[role].notna(), table.values[role], words)
-    return pd.Series(words)
 
 
 def _parent_column(table: Table, sections: Sections) -> dict[str, np.ndarray]:
@@ -228,7 +239,8 @@ def _own_columns(
     """The user's columns, less those that one of PaveMR's of the same name repeats."""
     main = aligned[-1]
     table, kept = main.readings.table, []
-    ours = {*standard, "parent_id", *RESULT_COLUMNS} if is_stored(table) else set()
+    # A stored column named surface may be the user's own, from before PaveMR had one.
+    ours = {*standard, "parent_id", *RESULT_COLUMNS} - {"surface"} if is_stored(table) else set()
     taken = {table.find(name) for name in ours & {*standard}} | ours
     for part in (main, *aligned[:-1]):
         for column, cells in part.own.items():

@@ -17,10 +17,10 @@ from ..wording import counted, some
 from .classes import FHWA_CLASSES
 from .dates import survey_times
 from .fields import Field
-from .grades import grade_value
 from .roles import LABELS, MEASURES, ROLES, SIZES
 from .table import Table
 from .units import NO_DATA_CODES, UnclearUnitError, measure_scale, truck_unit
+from .words import Words
 
 _LIMITS = {"lanes": (0.5, 20), "aadt": (0, 600_000), "from": (-np.inf, np.inf)}
 _LIMITS["to"] = _LIMITS["from"]
@@ -57,11 +57,13 @@ class Readings:
         )
 
 
-def read_fields(table: Table, fields: list[Field], findings: Findings) -> Readings:
+def read_fields(
+    table: Table, fields: list[Field], findings: Findings, words: Words | None = None
+) -> Readings:
     readings = Readings(table, pd.DataFrame(index=table.frame.index))
     for item in (f for f in fields if f.table is table):
         try:
-            _read(item, readings, findings)
+            _read(item, readings, words or Words(), findings)
         except InputError as error:
             if item.origin != "name":
                 raise
@@ -104,21 +106,21 @@ def faults(table: Table, column: str, good: Flags, noun: str) -> list[tuple[int,
     ]
 
 
-def _read(item: Field, readings: Readings, findings: Findings) -> None:
+def _read(item: Field, readings: Readings, words: Words, findings: Findings) -> None:
     item = _with_written_unit(item)
     role, cells = item.role, item.table.cells(item.column)
     if role in (*LABELS, "id", "route"):
-        words = texts(cells)
+        labels = texts(cells)
         if item.unit == "fhwa":
-            words = by_distinct(pd.Series(words), lambda code: FHWA_CLASSES.get(code, code))
-        readings.values[role], readings.fields[role] = pd.Series(words, dtype=object), item
+            labels = by_distinct(pd.Series(labels), lambda code: FHWA_CLASSES.get(code, code))
+        readings.values[role], readings.fields[role] = pd.Series(labels, dtype=object), item
         return
     noun = _NOUNS.get(role, f"a {role}")
     if role == "surveyed":
         values = survey_times(cells)
         good = np.isfinite(values)
     elif role in MEASURES:
-        values, good, found = _measure(item, findings)
+        values, good, found = _measure(item, words, findings)
         readings.scales[role] = found
         noun = _NOUNS.get(role, f"a possible {found.name}")
     else:
@@ -140,7 +142,7 @@ def _read(item: Field, readings: Readings, findings: Findings) -> None:
 def _with_written_unit(item: Field) -> Field:
     """Takes the unit from a row of units or from cells such as `24 ft`, and strips it off them."""
     table, role = item.table, ROLES[item.role]
-    if not role.units or item.role == "class":
+    if not role.units or item.role in LABELS:
         return item
     item = replace(item, unit=item.unit or role.unit_spelt(table.units.get(item.column, "")))
     cells = table.cells(item.column)
@@ -157,9 +159,10 @@ def _with_written_unit(item: Field) -> Field:
     return replace(item, table=replace(table, raw=raw), unit=unit)
 
 
-def _measure(item: Field, findings: Findings) -> tuple[Floats, Flags, Scale]:
+def _measure(item: Field, words: Words, findings: Findings) -> tuple[Floats, Flags, Scale]:
     if item.role == "grade":
-        values = by_distinct(item.table.cells(item.column), grade_value, np.nan)
+        values = words.grades(item.table.cells(item.column))
+        words.report("grade", item.table.cells(item.column), item.place, findings)
     else:
         values = column_numbers(item.table, item.column) * (100 if item.unit == "share" else 1)
     found = measure_scale(item, values)

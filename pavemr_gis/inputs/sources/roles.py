@@ -78,6 +78,11 @@ ROLES = {
         | _all("aadtt adtt", "count"),
     ),
     "family": Role("family pavementfamily pavementtype pavetype surfacetype surftype surface"),
+    "surface": Role(
+        "surface surfacetype surftype pavementsurface surfacematerial surf pavementtype pavetype "
+        "pavtype pvmttype pavementmaterial material",
+        {"hpms": "hpms"},
+    ),
     "class": Role(
         "roadclass class functionalclass funcclass funclass fclass streetclass classification "
         "functionalclassification highway",
@@ -111,6 +116,6 @@ RATINGS = ("pci", "paser", "rating", "grade")
 RIDE = ("iri", "psi")
 MEASURES = (*RATINGS, *RIDE, "cracking", "rutting", "friction")
 SIZES = ("length", "width", "area")
-LABELS = ("name", "family", "class", "district")
+LABELS = ("name", "family", "surface", "class", "district")
 # Each table has its own column for these.
 KEYS = ("id", "route", "from", "to", "surveyed")

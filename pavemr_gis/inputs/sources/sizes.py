@@ -11,7 +11,7 @@ from pavemr_gis.units import METRES, SQUARE_METRES
 
 from ..findings import Findings
 from ..wording import counted
-from .classes import DEFAULTS, standard_class
+from .classes import DEFAULTS
 from .fields import Field
 from .ground import Drawn
 from .identity import Sections
@@ -36,7 +36,8 @@ class Sizer:
     sections: Sections
     tables: list[Aligned]
     planned: Flags
-    road_class: pd.Series
+    classes: pd.Series
+    """The standard class of each section."""
     costs_given: bool
     """Every cost is explicit, so defaults hardly matter and are listed once."""
     findings: Findings
@@ -44,7 +45,7 @@ class Sizer:
 
     def __post_init__(self) -> None:
         self.unknown = np.full(len(self.planned), np.nan)
-        self.kinds = standard_class(self.road_class).fillna("unclassified").to_numpy(dtype=object)
+        self.kinds = self.classes.fillna("unclassified").to_numpy(dtype=object)
         self.defaults = pd.DataFrame(DEFAULTS.values(), index=list(DEFAULTS)).loc[self.kinds]
 
     def sizes(self, drawn: Drawn) -> dict[str, Floats]:
