@@ -17,7 +17,8 @@ DATA = {
         "ROLE=COLUMN[:UNIT]",
         "The column for each role, with any unit after a colon, as IRI:in/mi. Roles: id, name, "
         "pci, paser, psi, iri, cracking, rutting, friction, rating, grade, length, width, area, "
-        "lanes, aadt, trucks, family, surface, class, district, surveyed, route, from, to.",
+        "lanes, aadt, trucks, family, surface, class, district, surveyed, route, from, to, "
+        "project.",
         dict,
     ),
     "words": Keyword(
@@ -53,6 +54,23 @@ RULES = {
     ),
     "config": Keyword("FILE.toml", "Options and settings from a file. Other options override it."),
 }
+MAP_RULES = {
+    "utility_works": Keyword(
+        "LAYER", "Planned digs. A street that one runs along is not paved until the year after."
+    ),
+    "dig_year": Keyword("FIELD", "The field that has the year or date on which each dig ends."),
+    "zones": Keyword(
+        "LAYER|COLUMN", "Wards or other areas, for which money and condition are shown."
+    ),
+    "zone_name": Keyword("FIELD", "The field of that layer that names each zone."),
+    "zone_at_least": Keyword(
+        "LIMIT", "The least that each zone gets over the whole plan: 15%, 500k or a field."
+    ),
+    "zone_at_most": Keyword("LIMIT", "The most that each zone gets, in the same way."),
+    "map_tolerance": Keyword(
+        "LENGTH", "How near a road these layers must come. Default: 10 m, and 1 m for polygons."
+    ),
+}
 SEARCH = {
     "gap": Keyword(
         "SHARE",
@@ -81,6 +99,7 @@ GROUPS = {
     "Your data": DATA,
     "Money": MONEY,
     "Treatments, rules and settings": RULES,
+    "Rules from the map": MAP_RULES,
     "The search": SEARCH,
     "Packages": PACKAGES,
 }

@@ -10,14 +10,14 @@ import pandas as pd
 from pavemr_gis.model import InputError
 from pavemr_gis.remedies import option
 
-from .options import InputOptions, Source
+from .options import InputOptions, Source, input_files
 from .schema import TABLES
 from .settings import READING, SETTINGS, Given, setting_key
 from .wording import about, suggestion
 
 _OPTIONS = tuple(key for key in InputOptions.__annotations__ if key != "config")
 _GROUPS = ("fields", "words", "tables", "settings")
-_TEXTS = ("layer", "crs", "duplicates", "join", "on")
+_TEXTS = ("layer", "crs", "duplicates", "join", "on", "utility_works", "zones", "zone_name")
 _SOLVING = ("gap", "time_limit", "method", "solver", "threads", "output", "overwrite")
 
 
@@ -31,6 +31,8 @@ class Request:
     """Each table's file or rows, and where it was given."""
     from_config: dict[str, str]
     """The config file's name, for each option that came from it."""
+    project_column: str | None = None
+    """The column that is named for the role `project`, which is read apart from the others."""
 
     def place(self, keyword: str) -> str:
         """Where an option was given, for messages."""
@@ -58,12 +60,14 @@ def gather(options: InputOptions) -> Request:
             tables[table] = source, origin or "the options"
     merged = config | flags
     merged["fields"] = {**config.get("fields", {}), **flags.get("fields", {})}
+    roles = [role for role in merged["fields"] if role.strip().lower() == "project"]
+    project = [None, *filter(None, map(merged["fields"].pop, roles))][-1]
     merged["words"] = {**config.get("words", {}), **flags.get("words", {})}
     merged["tables"] = {name: source for name, (source, _) in tables.items()}
     tables.pop("words", None)  # They are read with the sections, which they bear on.
     merged["settings"] = {key: value for key, (value, _) in settings.items()}
     from_config = dict.fromkeys(config.keys() - flags.keys(), name)
-    return Request(cast(InputOptions, merged), settings, tables, from_config)
+    return Request(cast(InputOptions, merged), settings, tables, from_config, project)
 
 
 def _is_given(value: object) -> bool:
@@ -99,6 +103,9 @@ def _read_config(path: Path) -> dict[str, Any]:
         config["tables"] = {k: _table(k, v, path.parent) for k, v in config["tables"].items()}
     if "join" in config:
         config["join"] = [path.parent / name for name in _as_list(config["join"])]
+    for key in config.keys() & {"utility_works", "zones"}:  # The zones may be a column's name.
+        if key != "zones" or any(f.exists() for f in input_files(path.parent / config[key])):
+            config[key] = path.parent / config[key]
     return config
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pavemr_gis.model import Problem
+from pavemr_gis.model import Flags, Floats, Problem
 
 from .recognition import Recognition
 from .settings import Settings
@@ -56,6 +56,10 @@ class PlanningData:
     settings: Settings
     input_files: tuple[Path, ...] = ()
     """The files that it was read from, none of which may become an output."""
+    mobilisation: Floats | None = None
+    """(section, year, treatment): the share of `problem.cost` that is mobilisation, if any is."""
+    forbidden_elsewhere: Flags | None = None
+    """`problem.forbidden` without the rows that name a place. None where no row does."""
 
 
 def geometry_of(rows: pd.DataFrame) -> Any:

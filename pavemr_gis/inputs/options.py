@@ -27,6 +27,13 @@ class UpdateOptions(TypedDict, total=False):
     cut_probability: str | float | Sequence[float] | None
     change_cost: str | float | None
     settings: Mapping[str, str | float | bool] | None
+    utility_works: Source | None
+    dig_year: str | int | None
+    zones: Source | None
+    zone_name: str | None
+    zone_at_least: str | float | None
+    zone_at_most: str | float | None
+    map_tolerance: str | float | None
 
 
 class InputOptions(UpdateOptions, total=False):
@@ -51,4 +58,5 @@ def input_files(*sources: object) -> Iterator[Path]:
             yield from input_files(*source)
         elif isinstance(source, Mapping):
             tables = source.get("tables") or {}
-            yield from input_files(source.get("config"), source.get("join"), *tables.values())
+            named = map(source.get, ("config", "join", "utility_works", "zones"))
+            yield from input_files(*named, *tables.values())

@@ -11,6 +11,7 @@ from pavemr_gis.remedies import option
 
 from .cells import as_text
 from .data import Network
+from .filters import matching
 from .findings import Findings
 from .schema import SCOPE, SECTION_PARAMETERS
 from .settings import Settings
@@ -21,6 +22,7 @@ from .wording import nearest, some
 SKIPPED = -3  # In place of an index, for a section that is in the network but not planned.
 STANDARD_CLASSES = ("freeway", "arterial", "collector", "local")
 _WORDS = {"section_id": "section", "road_class": "class", "district": "district"}
+_WORDS |= {"where": "the roads where", "place": ""}
 _SUGGESTED_IDS = 20  # Looking for a like id is slow, so only the first few get a suggestion.
 
 
@@ -44,6 +46,8 @@ class Roads:
         scale = settings.condition_scale
         self.parameters = Table("sections", given, network.source, scale, SECTION_PARAMETERS)
         self._groups: dict[str, dict[str, Ints]] = {}
+        self.places = Table("rule_places")
+        """The sections of each place that a map layer gave."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -94,6 +98,29 @@ class Roads:
     def _standard_classes(self) -> dict[str, Ints]:
         return self._grouped(section_classes(self._network))
 
+    @cached_property
+    def _of_places(self) -> dict[str, Ints]:
+        (codes, names), section = self.places.coded("place"), self.locate(self.places)
+        chosen = (section >= 0) & (self.places.numbers("applies", 1.0) > 0)
+        found: dict[str, Ints] = {}
+        for code, rows in pd.Series(codes).groupby(codes).indices.items():
+            key = name_key(names[code])
+            found[key] = np.union1d(found.get(key, rows[:0]), section[rows[chosen[rows]]])
+        return found
+
+    def _chosen_by(self, column: str, cell: str) -> Ints:
+        """The sections that one cell of a row's scope chooses."""
+        if column == "where":
+            return np.flatnonzero(matching(self.everyone, cell)[self.rows])
+        if column != "place":
+            return self.named(column, cell)
+        if name_key(cell) not in self._of_places:
+            raise InputError(
+                f"{unknown(cell, self.places.coded('place')[1], 'place')} To take it from a map, "
+                "give the row a layer."
+            )
+        return self._of_places[name_key(cell)]
+
     def locate(self, table: Table) -> Ints:
         """Each row's section, `BLANK`, `SKIPPED` or `UNKNOWN`. The unknown are listed."""
         codes, ids = table.coded("section_id")
@@ -135,12 +162,15 @@ class Roads:
 
     def scopes(self, table: Table) -> Iterator[tuple[int, dict, Ints]]:
         """Each row with its cells, and the sections that match all the `SCOPE` cells it fills."""
+        everyone = np.arange(len(self))
         for (row, cells), own in zip(table.records(), self.with_parts(table), strict=True):
-            members = np.arange(len(self)) if own is None else own
-            for column in ("district", "road_class", "family"):
-                if column in cells:
-                    with table.at(row, column):
-                        members = members[np.isin(members, self.named(column, cells[column]))]
+            members = everyone if own is None else own
+            for column in (
+                c for c in SCOPE if c in cells and c in table.columns and c != "section_id"
+            ):
+                with table.at(row, column):
+                    chosen = self._chosen_by(column, cells[column])
+                members = chosen if members is everyone else np.intersect1d(members, chosen)
             if len(members):
                 yield row, cells, members
             elif own is None or len(own):
@@ -151,4 +181,4 @@ class Roads:
 def scope_label(cells: dict) -> str:
     """A row's sections in words: "district North, class local"."""
     words = [f"{_WORDS.get(column, column)} {cells[column]}" for column in SCOPE if column in cells]
-    return ", ".join(words) or "the network"
+    return ", ".join(map(str.strip, words)) or "the network"

@@ -16,6 +16,9 @@ from .wording import some
 
 Cells = dict[str, Any]
 
+PAVING = "paving"
+"""As a `treatment_group`: all but stop-gaps and the patching whose price follows the distress."""
+
 
 def _covered(table: Table, roads: Roads, years: range) -> Iterator[tuple[int, Cells, Ints, slice]]:
     """Each row that bears on the plan, with its sections and its years counted from 0."""
@@ -84,8 +87,10 @@ def _chosen(cells: Cells, catalogue: Catalogue) -> Flags | None:
     chosen[treatments_in(cells.get("treatment", ""), catalogue)] = True
     if "treatment_group" in cells:
         groups = [treatment.group for treatment in catalogue.treatments]
-        position(cells["treatment_group"], sorted(set(groups) - {""}), "treatment group")
-        chosen |= [name_key(group) == name_key(cells["treatment_group"]) for group in groups]
+        position(cells["treatment_group"], sorted({*groups, PAVING} - {""}), "treatment group")
+        keys = np.array([*map(name_key, groups)])
+        named = keys == name_key(cells["treatment_group"])
+        chosen |= named if named.any() else (keys != "stop-gap") & ~catalogue.scaled
     return chosen
 
 
@@ -126,23 +131,31 @@ def _mask(members: Ints, roads: Roads) -> Flags:
 
 
 def spend_rules(table: Table, catalogue: Catalogue, roads: Roads, years: range) -> Iterator[Rule]:
-    """A row's limits hold in each of its years, not on their sum."""
+    """A row's limits hold in each of its years, or with `over` as `plan` on their sum."""
     _need_one(table, "at_least", "at_most")
     for row, cells, members, when in _covered(table, roads, years):
         with table.at(row):
-            chosen, limits = _chosen(cells, catalogue), _spend_limits(cells)
+            chosen, limits = _chosen(cells, catalogue), spend_limits(cells)
+            summed = position(cells.get("over", "year"), ("year", "plan"), "period")
         label, sections = scope_label(cells), _mask(members, roads)
         if kind := cells.get("treatment_group"):
             label = f"{kind} work in {label}"
         elif codes := cells.get("treatment"):
             label = f"treatment {codes} in {label}"
-        for t in range(len(years))[when]:
+        covered = range(len(years))[when]
+        if summed and not {cells.get(end, years[0]) for end in ("year", "last_year")} <= {*years}:
+            wrong = f"{table.place(row)}: its years reach outside the plan."
+            action = f"The whole limit holds on {years[covered[0]]} to {years[covered[-1]]} alone."
+            roads.findings.problem("outside_plan", wrong, action)
+        for t in covered[-1:] if summed else covered:
             for column, (limit, is_share) in limits.items():
-                at_least = column == "at_least"
-                yield Rule(label, "spend", t, sections, limit, at_least, chosen, is_share)
+                rule = Rule(
+                    label, "spend", t, sections, limit, column == "at_least", chosen, is_share
+                )
+                yield rule
 
 
-def _spend_limits(cells: Cells) -> dict[str, tuple[float, bool]]:
+def spend_limits(cells: Cells) -> dict[str, tuple[float, bool]]:
     """Each limit that is given, and whether it is a share of the budget."""
     limits = {}
     for column in ("at_least", "at_most"):

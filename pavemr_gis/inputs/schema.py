@@ -37,7 +37,7 @@ GIVEN_YEAR = Column("whole", required=True, low=FIRST_YEAR, high=LAST_YEAR)
 BAND = Column("whole", low=1, high=10)
 AGE = Column("whole", high=200)
 
-SCOPE = {"section_id": TEXT, "district": TEXT, "road_class": TEXT, "family": TEXT}
+SCOPE = dict.fromkeys(("section_id", "district", "road_class", "family", "where", "place"), TEXT)
 PERIOD = {"year": YEAR, "last_year": YEAR}
 
 SECTION_PARAMETERS = {
@@ -66,6 +66,7 @@ TABLES: dict[str, dict[str, Column]] = {
         "unit_cost": NUMBER,
         "cost_unit": TEXT,
         "heavy_traffic_factor": NUMBER,
+        "mobilisation_factor": NUMBER,
         "delay_hours": NUMBER,
         **{f"gain_{indicator}": SHARE for indicator in INDICATORS},
         "reset_to": CONDITION,
@@ -116,9 +117,19 @@ TABLES: dict[str, dict[str, Column]] = {
         "treatment_group": TEXT,
         "at_least": TEXT,
         "at_most": TEXT,
+        "over": TEXT,
     },
     "targets": {**SCOPE, **PERIOD, "mean_condition": CONDITION, "poor_share": SHARE},
     "floors": {**SCOPE, **PERIOD, "floor": CONDITION, "stop_gap_below": CONDITION},
+    "rule_places": {
+        "place": KEY,
+        "section_id": KEY,
+        "applies": SWITCH,
+        "meets": TEXT,
+        "overlap_m": NUMBER,
+        "kind": TEXT,
+        "layer": TEXT,
+    },
     "past_works": {
         "section_id": KEY,
         "year": GIVEN_YEAR,
@@ -138,4 +149,5 @@ ALIASES = {
     "group": "treatment_group",
     "amount": "budget",
     "setting": "key",
+    "mobilization_factor": "mobilisation_factor",
 }

@@ -113,10 +113,13 @@ def group_numbers(names: pd.Series) -> Ints:
     return np.append(pd.factorize(np.array(tidy, dtype=object))[0], -1)[codes]
 
 
-def in_metres(shapes: Shapes, crs: CRS | None) -> Shapes:
-    """On a plane that touches the earth amid the shapes. Without a CRS, as they are."""
+def in_metres(shapes: Shapes, crs: CRS | None, amid: Shapes | None = None) -> Shapes:
+    """The shapes on a plane that touches the earth amid them, or `amid` others of that CRS.
+
+    Without a CRS they stay as they are.
+    """
     shapes = shapely.force_2d(np.where(shapely.is_empty(shapes), NO_SHAPE, shapes))
-    corners = shapely.bounds(shapes)[:, :2]
+    corners = shapely.bounds(shapes if amid is None else amid)[:, :2]
     corners = corners[np.isfinite(corners).all(axis=1)]
     if crs is None or crs.geodetic_crs is None or not len(corners):
         return shapes

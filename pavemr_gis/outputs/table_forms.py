@@ -25,9 +25,10 @@ DESCRIPTIONS = {
     "section_values": "Change a figure to fix it. Unchanged ones follow the settings",
     "commitments": "Work that is promised, and years with no work",
     "forbidden_works": "Work that may not be done",
-    "spend_limits": "Least and most yearly spend, as money or as a share such as 20%",
+    "spend_limits": "Least and most spend, as money or as a share such as 20%",
     "targets": "Least mean condition, and greatest share in poor condition",
     "floors": "Least condition of each section, and stop-gap work on failed roads",
+    "rule_places": "The sections of each place that a rule names, as a map layer gave them",
     "past_works": "Work done before the plan",
     "words": "What your own words for a class, a surface or a grade mean",
 }
@@ -72,7 +73,7 @@ class TableForms:
                 empty = "Not known" if column.startswith("band_") else empty
                 offered = {} if column in required else {NULL: f"({empty})"}
                 widgets[column] = value_map({**offered, **labels[column]})
-            elif column in ("scales_with_distress", "resets_curve"):
+            elif column in ("scales_with_distress", "resets_curve", "applies"):
                 widgets[column] = Widget("CheckBox")
             elif name != "sections":
                 widgets[column] = Widget("TextEdit")

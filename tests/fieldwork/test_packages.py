@@ -124,9 +124,9 @@ def test_the_order_of_visits_is_short():
     [
         ({"year": 2040}, "from 2027 to 2029"),
         ({"scenario": 0}, "no scenario 0"),
-        ({"max_length": "3 furlongs"}, "--max-length.*m, km, ft, mi"),
-        ({"max_cost": 0}, "--max-cost.*above 0"),
-        ({"tolerance": -1}, "--tolerance"),
+        ({"max_length": "3 furlongs"}, "max_length.*m, km, ft, mi"),
+        ({"max_cost": 0}, "max_cost.*above 0"),
+        ({"tolerance": -1}, "tolerance"),
         ({"by": "distrct"}, "Did you mean 'district'"),
         ({"by": "family"}, "no section has a family"),
         ({"by": "district", "crews": 2}, "one of them"),
