@@ -117,10 +117,20 @@ def _first_few(violations: tuple[str, ...], most: int = 3) -> str | None:
 
 
 def _value_of_hedging(plan: Plan, benchmark: Outcome) -> dict[str, Figure]:
-    """What the plan saves on the deterministic rival, and the most that any plan could."""
+    """What the plan saves on the deterministic rival, with the gap on either side.
+
+    The rival comes from searches like the plan's own, so a saving within the gap may be none.
+    """
     value = None if benchmark.violations else benchmark.objective - plan.objective
-    most = None if value is None or plan.gap_money is None else value + plan.gap_money
-    return {"value_of_stochastic_solution": value, "value_of_stochastic_solution_at_most": most}
+    least = most = None
+    if value is not None and plan.gap_money is not None:
+        least = 0.0 if _within_gap(benchmark, plan) else max(0.0, value - plan.gap_money)
+        most = value + plan.gap_money
+    return {
+        "value_of_stochastic_solution": value,
+        "value_of_stochastic_solution_at_least": least,
+        "value_of_stochastic_solution_at_most": most,
+    }
 
 
 def _value_of_foresight(plan: Plan, runner: Runner) -> dict[str, Figure]:
@@ -173,7 +183,8 @@ def _findings(
         )
         return
     if isinstance(value := summary["value_of_stochastic_solution"], float):
-        margin = _margin(value, summary["value_of_stochastic_solution_at_most"])
+        ends = (summary[f"value_of_stochastic_solution_at_{end}"] for end in ("least", "most"))
+        margin = _margin(*ends)
         yield (
             f"The value of the stochastic solution, what planning for cuts takes off the "
             f"objective, is {short_money(value)}{margin}."

@@ -44,6 +44,15 @@ def test_the_values_of_hedging_and_foresight_agree_with_brute_force(seed):
     assert answer.summary["value_of_stochastic_solution"] == pytest.approx(rival - best, abs=0.01)
 
 
+def test_a_saving_within_the_gap_may_be_none():
+    problem = random_problem(1, sections=25, years=3, uncertain=2)
+    answer = analysis.compare(problem, SolveOptions(gap=0.2))
+    assert strategies(answer).loc["deterministic", "within_gap"]
+    assert answer.summary["value_of_stochastic_solution_at_least"] == 0
+    assert answer.summary["value_of_stochastic_solution_at_most"] > 0
+    assert any("stochastic solution" in text and "(from 0 to" in text for text in answer.findings)
+
+
 def test_the_range_at_a_wide_gap_holds_the_true_value_of_foresight():
     problem = random_problem(2, sections=8, years=2)
     true = analysis.compare(problem, EXACT).summary["value_of_perfect_information"]
