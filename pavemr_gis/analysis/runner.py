@@ -1,15 +1,18 @@
 """Runs an analysis' many solves under one progress bar, one time limit and one Ctrl-C."""
 
-import time
+import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 
 from pavemr_gis import solve as solvers
 from pavemr_gis.model import NoPlanError, Outcome, Plan, Problem, Progress
 from pavemr_gis.solve import SolveOptions
+from pavemr_gis.solve.deadline import clock
 
 # Even past the time limit, each solve gets this long to find a plan.
 LEAST_SECONDS = 0.5
+# So long after the time limit, a solve that has a valid plan in hand is left out.
+OVERDUE_SECONDS = 3.0
 # What each point of a sweep aims at, where the user names no gap.
 SWEEP_GAP = 1e-3
 
@@ -31,7 +34,7 @@ class Runner:
     def __init__(self, options: SolveOptions | None, progress: Progress, work: float) -> None:
         self.options = options or SolveOptions()
         self._progress, self._work, self._done = progress, work, 0.0
-        self._began = time.monotonic()
+        self._began = clock()
 
     @property
     def for_sweeps(self) -> SolveOptions:
@@ -60,6 +63,8 @@ class Runner:
         options = self._timed(options or self.options, problem.tree.n_nodes)
         best = min((o for o in known if not o.violations), key=lambda o: o.objective, default=None)
         try:
+            if best is not None and self._seconds_left < -OVERDUE_SECONDS:
+                return Plan(best, "ranking", stop_reason="time_limit")
             plan = solvers.solve(problem, options, progress=self.during(message), start=start)
         except NoPlanError:
             if best is None:
@@ -73,10 +78,14 @@ class Runner:
             return replace(plan, outcome=best)
         return plan
 
+    @property
+    def _seconds_left(self) -> float:
+        limit = self.options.time_limit
+        return math.inf if limit is None else limit - (clock() - self._began)
+
     def _timed(self, options: SolveOptions, nodes: int) -> SolveOptions:
         """Give a solve its share of the time that is left."""
         if self.options.time_limit is None:
             return options
-        left = self.options.time_limit - (time.monotonic() - self._began)
-        seconds = left * nodes / max(nodes, self._work - self._done)
+        seconds = self._seconds_left * nodes / max(nodes, self._work - self._done)
         return replace(options, time_limit=max(LEAST_SECONDS, seconds))

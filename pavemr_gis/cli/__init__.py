@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import sys
+import threading
 import traceback
 from collections.abc import Sequence
 from importlib import import_module
@@ -95,8 +96,26 @@ def main() -> None:
     # The libraries make a million lasting objects. Searching them for garbage, while they load and
     # again at exit, would take a second of every run.
     gc.set_threshold(100_000)
-    status = run(sys.argv[1:])
+    # No matrix here is large enough to gain from threads, and these would ignore `--threads`.
+    for library in ("OPENBLAS", "MKL", "OMP"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    try:
+        status = run(sys.argv[1:])
+    except SystemExit as stop:
+        status = stop.code if isinstance(stop.code, int) else FAILED
     gc.freeze()
+    _leave(status)
+
+
+def _leave(status: int) -> None:
+    """Exit, without waiting for a solver's thread that was asked to stop and has not."""
+    for thread in threading.enumerate():
+        if thread is not threading.current_thread() and not thread.daemon:
+            thread.join(1.0)
+            if thread.is_alive():
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(status)
     sys.exit(status)
 
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.model import INDICATORS, Catalogue, InputError, Treatment
+from pavemr_gis.model import INDICATORS, Catalogue, InputError, Treatment, check_size
 from pavemr_gis.units import MILE, SQUARE_METRES
 
 from .defaults import TREATMENTS
 from .findings import Findings
 from .schema import TABLES
 from .table import Table, listed, name_key, position
-from .wording import some
+from .wording import about, some
 
 # Each unit that a price may be quoted in: its measure of a section, and its size in metres.
 COST_UNITS = {
@@ -50,6 +50,8 @@ def complete(table: Table, builtin: str, findings: Findings) -> Table:
                 f"Built-in treatments {some(added)} were added to the catalogue. "
                 "Set builtin_treatments=false to leave them out."
             )
+    with about(table.place()):
+        check_size(treatments=len(rows))
     columns = [*TABLES["treatments"], *table.others]
     frame = pd.DataFrame(list(rows.values()), columns=columns, dtype=object)
     full = Table("treatments", frame, table.origin, table.scale.key)
@@ -105,7 +107,10 @@ def make_catalogue(table: Table) -> Catalogue:
         with table.at(row, "no_dearer_than"):
             caps = _codes(listed(cells.get("no_dearer_than")), codes, cells, "no_dearer_than")
         treatments.append(_treatment(cells, caps))
-    return Catalogue(tuple(treatments), tuple(combinations))
+    catalogue = Catalogue(tuple(treatments), tuple(combinations))
+    with about(table.place()):
+        check_size(options=len(catalogue.options))
+    return catalogue
 
 
 def _codes(names: list[str], codes: list[str], cells: dict[str, Any], column: str) -> list[str]:

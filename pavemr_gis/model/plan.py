@@ -31,6 +31,8 @@ class Plan:
     """(node,): what one more unit of that budget takes off the objective."""
     rule_duals: Floats | None = None
     """The same for the solver's other rows, to start a like problem from."""
+    threads: int | None = None
+    """The most that later work on this plan may use, as the search did. None is every core."""
 
     def __post_init__(self) -> None:
         if self.outcome.violations:

@@ -22,7 +22,8 @@ from .revised import RevisedPlan
 Work: TypeAlias = tuple[str, int | None, str | None]
 """A section's id, a year and a treatment's code."""
 
-LEAST_SECONDS = 10.0
+# An amendment that inherits its gap may search this many times as long as the first plan did.
+LONGER, LEAST_SECONDS = 2.0, 10.0
 
 
 def amend(
@@ -131,12 +132,12 @@ def _banned(before: PlanResult, table: pd.DataFrame, section: str, year: Any, co
 
 
 def _as_before(options: SolveOptions, before: Plan) -> SolveOptions:
-    """Search as hard as the first plan did, unless told otherwise."""
+    """Search as hard as the first plan did, and for about as long, unless told otherwise."""
     if options.gap is not None or options.time_limit is not None:
         return options
-    cut_short = before.stop_reason in ("time_limit", "interrupted")
-    return replace(
-        options,
-        gap=None if before.target_gap == DEFAULT_GAP else before.target_gap,
-        time_limit=max(before.seconds, LEAST_SECONDS) if cut_short else None,
-    )
+    gap = None if before.target_gap == DEFAULT_GAP else before.target_gap
+    if before.stop_reason in ("time_limit", "interrupted"):
+        return replace(options, gap=gap, time_limit=max(before.seconds, LEAST_SECONDS))
+    if gap is None:
+        return options
+    return replace(options, gap=gap, time_limit=max(LONGER * before.seconds, LEAST_SECONDS))

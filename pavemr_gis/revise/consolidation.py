@@ -7,10 +7,10 @@ and keep every budget and rule. A round is kept only if the replay and an exact 
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse.csgraph import connected_components
 
 from pavemr_gis.inputs.streets import Streets
@@ -27,6 +27,7 @@ from pavemr_gis.model import (
     short_money,
 )
 from pavemr_gis.planfile import PlanResult
+from pavemr_gis.solve.highs import select
 
 from .moves import Moves, effects, limits, node_weights, possible_moves
 from .revised import RevisedPlan, with_plan
@@ -35,7 +36,7 @@ ROUNDS = 8
 BATCH_SECTIONS = 1500
 # The integer program gets only the moves that the linear one finds nearest to paying.
 CORE_MOVES = 150
-SEARCH = {"mip_rel_gap": 0.03, "node_limit": 30}
+SEARCH: dict[str, Any] = {"mip_rel_gap": 0.03, "mip_max_nodes": 30}
 # A round that saves less than this share of what the earlier ones did is the last.
 WORTH_ANOTHER = 0.03
 
@@ -185,12 +186,11 @@ def _choose(gain: Floats, use: Floats, room: Floats, clashes: sparse.csc_array) 
     # The margin keeps the solver's tolerance from passing a limit.
     most = np.append(np.maximum(0, room / unit - 1e-5), np.ones(clashes.shape[0]))
     cost = -gain / gain.max()
-    relaxed = linprog(cost, rows, most, bounds=(0, 1))
-    if not relaxed.success:
+    relaxed = select(cost, rows, most, whole=False)
+    if relaxed is None:
         return nothing
-    regret = np.where(relaxed.x > 1e-6, -1.0, relaxed.lower.marginals)
-    core = np.argsort(regret, kind="stable")[: np.count_nonzero(regret < 0) + CORE_MOVES]
-    within = LinearConstraint(rows[:, core], ub=most)
-    found = milp(cost[core], integrality=1, bounds=Bounds(0, 1), constraints=within, options=SEARCH)
-    chosen = nothing if found.x is None else core[found.x > 0.5]
+    reduced = np.where(relaxed.share > 1e-6, -1.0, relaxed.reduced_cost.clip(0))
+    core = np.argsort(reduced, kind="stable")[: np.count_nonzero(reduced < 0) + CORE_MOVES]
+    found = select(cost[core], rows[:, core], most, whole=True, **SEARCH)
+    chosen = nothing if found is None else core[found.share > 0.5]
     return chosen if (use[chosen].sum(axis=0) <= np.maximum(room, 0)).all() else nothing

@@ -6,13 +6,13 @@ Many plans are almost equally good, so a new search moves streets that the new r
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from pavemr_gis.model import Ints, Plan, replay
+from pavemr_gis.solve.highs import select
 
 from .moves import effects, limits
 
-SECONDS = 5.0
+SECONDS = 3.0
 
 
 def with_fewest_changes(plan: Plan, earlier: Ints) -> Plan:
@@ -29,19 +29,12 @@ def with_fewest_changes(plan: Plan, earlier: Ints) -> Plan:
     room = limits(problem) - used.sum(axis=0)
     # What was announced matters far more than what would follow a cut.
     worth = 1 + 10 * (plan.choices != earlier)[changed][:, announced].any(axis=1)
-    rows = LinearConstraint(
-        np.c_[use - use_now, cost - cost_now].T, ub=np.r_[room.clip(0), allowed]
-    )
-    found = milp(
-        -worth,
-        constraints=rows,
-        integrality=1,
-        bounds=Bounds(0, valid),
-        options={"time_limit": SECONDS},
-    )
-    if found.x is None:
+    added = np.c_[use - use_now, cost - cost_now][valid].T
+    most = np.r_[room.clip(0), allowed]
+    found = select(-worth[valid], added, most, whole=True, seconds=SECONDS)
+    if found is None:
         return plan
-    choices, back = plan.choices.copy(), changed[found.x > 0.5]
+    choices, back = plan.choices.copy(), changed[valid][found.share > 0.5]
     choices[back] = earlier[back]
     outcome = replay(problem, choices)
     if outcome.violations or outcome.objective > plan.objective + allowed:

@@ -18,6 +18,7 @@ from pavemr_gis.model import (
 )
 from pavemr_gis.planfile import PlanResult
 from pavemr_gis.solve import SolveOptions, solve
+from pavemr_gis.solve.deadline import clock
 
 from .revised import RevisedPlan, with_plan
 
@@ -79,7 +80,7 @@ def recourse(
     Earlier years stand. Later budgets keep the chances that they have in the nearest scenario.
     """
     problem, announced = plan.problem, plan.choices[:, plan.problem.tree.node[0]]
-    gap_money = plan.gap_money
+    gap_money, began = plan.gap_money, clock()
     for t in range(len(amounts)):
         tree = plan.problem.tree
         scenario = matching_scenario(plan, amounts[: t + 1])
@@ -88,18 +89,33 @@ def recourse(
             assert so_far is not None
             ahead = _tree_after(tree, so_far, t, amounts[t])
             done = plan.choices[:, tree.node[so_far, :t]]
-            found = solve(
-                _recourse_problem(problem, ahead, done, announced), options, progress=progress
-            )
+            timed = _share_of_time(options, clock() - began, len(amounts) - t)
+            rest = _recourse_problem(problem, ahead, done, announced)
+            found = solve(rest, timed, progress=progress)
+            if found.stop_reason == "interrupted" and t + 1 < len(amounts):
+                raise KeyboardInterrupt
             outcome = replay(replace(problem, tree=ahead), found.choices)
             method, gap_money = f"{found.method}, re-planned", found.gap_money
-            plan = Plan(outcome, method, stop_reason=found.stop_reason, seconds=found.seconds)
+            plan = Plan(
+                outcome,
+                method,
+                stop_reason=found.stop_reason,
+                seconds=found.seconds,
+                threads=options.threads,
+            )
     tree = plan.problem.tree
     changes = problem.catalogue.changes[plan.choices, announced[:, tree.node_year]].sum(axis=0)
     expected = tree.probability @ (changes[tree.node] @ problem.discount)
     scenario = matching_scenario(plan, amounts)
     count = int(changes[tree.node[scenario]].sum())
     return Recourse(plan, count, problem.change_cost * float(expected), gap_money)
+
+
+def _share_of_time(options: SolveOptions, spent: float, searches: int) -> SolveOptions:
+    """Give one of so many searches its share of what is left of the time limit."""
+    if options.time_limit is None:
+        return options
+    return replace(options, time_limit=max(0.0, options.time_limit - spent) / searches)
 
 
 def _recourse_problem(problem: Problem, tree: ScenarioTree, done: Ints, announced: Ints) -> Problem:

@@ -1,5 +1,7 @@
 """Methods that turn a `Problem` into an audited `Plan`. Each is imported when it is first used."""
 
+from dataclasses import replace
+
 from pavemr_gis.model import Floats, Plan, Problem, Progress, check_size, silent
 
 from .options import DEFAULT_GAP, Method, SolveOptions
@@ -20,15 +22,22 @@ def solve(
     A time limit or Ctrl-C ends the search with the best plan so far.
     """
     options, tree = options or SolveOptions(), problem.tree
-    check_size(sections=problem.n_sections, years=tree.n_years, scenarios=tree.n_scenarios)
+    check_size(
+        sections=problem.n_sections,
+        years=tree.n_years,
+        scenarios=tree.n_scenarios,
+        treatments=len(problem.catalogue.codes),
+    )
     # The decomposition is the faster at every size, so `auto` takes the MILP only for its solver.
     if options.method == "milp" or (options.method == "auto" and options.solver):
         from .milp import solve_milp
 
-        return solve_milp(problem, options, progress)
-    from .decomposition.search import solve_by_decomposition
+        plan = solve_milp(problem, options, progress)
+    else:
+        from .decomposition.search import solve_by_decomposition
 
-    return solve_by_decomposition(problem, options, progress, start)
+        plan = solve_by_decomposition(problem, options, progress, start)
+    return replace(plan, threads=options.threads)
 
 
 def extra_costs(plan: Plan, progress: Progress = silent) -> Floats:

@@ -16,28 +16,54 @@ from pavemr_gis.model.plan import StopReason
 FIRST_SECONDS = 0.5  # Every search gets these: enough to plan and bound a small network.
 
 
-class Stopped(Exception):
-    """The search must end now, with what it has."""
+class Stopped(BaseException):
+    """The search must end now, with what it has.
+
+    Like `KeyboardInterrupt` it is no `Exception`, so that it passes through the compiler.
+    """
+
+
+class _Clock(event.Listener):
+    """Stands still while Numba compiles, since compiling does not count against a time limit."""
+
+    def __init__(self) -> None:
+        self._depth, self._lost, self._stood_at = 0, 0.0, math.inf
+
+    def __call__(self) -> float:
+        return min(self._stood_at, time.monotonic() - self._lost)
+
+    def on_start(self, compiling: event.Event) -> None:
+        self._depth += 1
+        self._stood_at = self()
+
+    def on_end(self, compiling: event.Event) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._lost = time.monotonic() - self._stood_at
+            self._stood_at = math.inf
+
+
+clock = _Clock()
+event.register("numba:compile", clock)
 
 
 class Deadline(event.Listener):
-    """Time spent compiling does not count against the limit."""
+    """The time limit and Ctrl-C, as one search sees them."""
 
     def __init__(self, time_limit: float | None, progress: Progress) -> None:
         self.progress = progress
         self.reason: StopReason | None = None
-        self._began = time.monotonic()
+        self.hurried = False
+        """Whether a stage was cut short to leave time for the next."""
+        self._began = clock()
         self._limit = math.inf if time_limit is None else time_limit
         self._interrupted = False
         self._grace_ends = FIRST_SECONDS
-        self.hurried = False
-        self._compiles = 0
         self._announced = False
-        self._compile_began = 0.0
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._began
+        return clock() - self._began
 
     @property
     def seconds_left(self) -> float:
@@ -47,7 +73,7 @@ class Deadline(event.Listener):
         """Whether to stop. Asking is what makes the limit the reason for stopping."""
         if self._interrupted:
             self.reason = "interrupted"
-        elif self.seconds_left <= 0 and not self._compiles:
+        elif self.seconds_left <= 0:
             self.reason = "time_limit"
         return self.reason is not None and self.seconds >= self._grace_ends
 
@@ -86,16 +112,12 @@ class Deadline(event.Listener):
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def on_start(self, compiling: event.Event) -> None:
-        self._compiles += 1
-        if self._compiles == 1:
-            self._compile_began = time.monotonic()
-            if not self._announced:
-                self._announced = True
-                self.progress(
-                    "Compiling the solver, for about a minute; later runs skip this", None
-                )
+        if not self._announced:
+            self._announced = True
+            self.progress("Compiling the solver; later runs skip this", None)
 
     def on_end(self, compiling: event.Event) -> None:
-        if self._compiles == 1:
-            self._began += time.monotonic() - self._compile_began
-        self._compiles -= 1
+        """Let Ctrl-C end the compiling, between one function and the next."""
+        if self._interrupted:
+            self.reason = "interrupted"
+            raise Stopped

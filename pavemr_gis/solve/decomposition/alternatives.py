@@ -1,7 +1,5 @@
 """What each choice that a plan passed over would have cost, at the plan's duals."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 from numba.core.event import install_listener
 
@@ -11,9 +9,10 @@ from ..deadline import Deadline
 from ..kernels.beam import new_beam
 from ..kernels.packing import CHOICE
 from ..kernels.shortlists import weigh_alternatives
+from ..workers import workers
 from .linking import LinkingConstraints, linking_constraints
 from .pricing import Pricer
-from .search import cores, stored_duals
+from .search import stored_duals
 
 WIDTH = 4
 
@@ -32,7 +31,7 @@ def extra_costs(plan: Plan, progress: Progress) -> Floats:
     if duals is None:
         costs[:] = np.nan
     else:
-        _weigh(linking, duals, baseline, costs, Deadline(None, progress))
+        _weigh(linking, duals, baseline, costs, Deadline(None, progress), plan.threads)
     costs[np.isinf(costs)] = np.nan
     chosen = baseline[:, :, None].astype(int)
     costs -= np.take_along_axis(costs, chosen, axis=2)
@@ -41,9 +40,14 @@ def extra_costs(plan: Plan, progress: Progress) -> Floats:
 
 
 def _weigh(
-    linking: LinkingConstraints, duals: Floats, baseline: Ints, costs: Floats, deadline: Deadline
+    linking: LinkingConstraints,
+    duals: Floats,
+    baseline: Ints,
+    costs: Floats,
+    deadline: Deadline,
+    threads: int | None,
 ) -> None:
-    with install_listener("numba:compile", deadline), ThreadPoolExecutor(cores()) as executor:
+    with install_listener("numba:compile", deadline), workers(threads) as executor:
         pricer = Pricer(linking, executor, deadline)
         paid = np.add.reduceat(linking.section_duals(duals), pricer.tree.year_start[:-1], axis=2)
         paid = np.ascontiguousarray(paid.transpose(0, 2, 1)) / linking.problem.neutral_weights.sum()
@@ -53,7 +57,8 @@ def _weigh(
             batch, beam = pricer.batch(part, baseline[part]), new_beam(pricer.roads, WIDTH)
             weigh_alternatives(pricer.roads, paid, uncapped, batch, beam, costs)
 
-        pricer.each(run, np.array_split(np.arange(len(costs)), 1 + len(costs) // 500))
+        work = costs.size * baseline.shape[1]
+        pricer.each(run, np.array_split(np.arange(len(costs)), 1 + work // 100_000))
 
 
 def _open_options(plan: Plan, baseline: Ints) -> Floats:

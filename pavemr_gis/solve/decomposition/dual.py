@@ -85,7 +85,7 @@ class DualSearch:
         """The next duals to try; None when there is no more to gain."""
         for _ in range(6):
             low = np.maximum(0.0, self.duals - self._box)
-            solution = self.master.solve(low, self.duals + self._box)
+            solution = self.master.solve(low, self.duals + self._box, self.pricer.deadline)
             if solution is None:
                 return None
             self.solution = solution

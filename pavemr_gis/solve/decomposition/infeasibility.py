@@ -105,7 +105,7 @@ def _least(pricer: Pricer, duals: Floats, *, capped: bool = True) -> Floats:
     path, bounds = averaged(pricer), np.full(len(everyone), -np.inf)
     if not capped:
         path.tree.spend_cap[:] = np.inf
-    paid = path.linking.section_duals(duals, with_costs=False)
+    paid = path.linking.section_duals(pricer.linking.fold(duals), with_costs=False)
     raise_bounds(path, paid, everyone, WIDTH, bounds)
     return bounds
 

@@ -10,9 +10,13 @@ from scipy import sparse
 
 from pavemr_gis.model import Floats, Ints
 
-from .highs import add_columns, add_risk_columns, new_model
+from ..deadline import Deadline, Stopped
+from ..highs import Status, add_columns, new_model, run
 from .linking import LinkingConstraints
 from .pricing import Columns
+
+# A solve that takes this many simplex iterations for each row has stalled.
+STALLED = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +53,12 @@ class Master:
         self._row_unit = self._unit / linking.scale
         left = (limit - first.activity.sum(axis=0)) / self._row_unit
         ones = np.ones(groups)
-        self._model = new_model(np.r_[np.full(n, -np.inf), ones], np.r_[left, ones])
-        self._model.setOptionValue("presolve", "off")
+        self._model = new_model(
+            np.r_[np.full(n, -np.inf), ones],
+            np.r_[left, ones],
+            presolve="off",
+            simplex_iteration_limit=STALLED * (n + groups + 30),
+        )
         add_columns(self._model, np.zeros(2 * n), sparse.vstack([-sparse.eye(n), sparse.eye(n)]))
         add_risk_columns(self._model, linking)
         self._fixed = self._model.getNumCol()
@@ -79,17 +87,16 @@ class Master:
         self.policies.append(columns.policy)
         return len(new)
 
-    def solve(self, low: Floats, high: Floats) -> MasterSolution | None:
+    def solve(self, low: Floats, high: Floats, deadline: Deadline) -> MasterSolution | None:
         """Solve with duals from `low` to `high`. None if the solver fails."""
         self._drop_idle()
         model, n = self._model, len(low)
         edges = np.r_[high, -low] / np.tile(self._linking.scale, 2)
         model.changeColsCost(2 * n, np.arange(2 * n, dtype=np.int32), edges)
-        model.run()
-        if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            model.clearSolver()
-            model.run()
-            if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not self._solved(deadline):
+            # What HiGHS keeps of a model that was edited many times can stall it. A copy has none.
+            model.passModel(model.getLp())
+            if not self._solved(deadline):
                 return None
         solution = model.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual)
@@ -108,6 +115,11 @@ class Master:
             share=share[used],
         )
 
+    def _solved(self, deadline: Deadline) -> bool:
+        if not run(self._model, deadline.over) or self._model.getModelStatus() == Status.kInterrupt:
+            raise Stopped
+        return self._model.getModelStatus() == Status.kOptimal
+
     def _drop_idle(self) -> None:
         stale = self._idle > 12
         if stale.sum() > len(self._group_duals):
@@ -119,3 +131,15 @@ class Master:
                 self._round[keep],
                 self._idle[keep],
             )
+
+
+def add_risk_columns(model: highspy.Highs, linking: LinkingConstraints) -> None:
+    """Add conditional value at risk, as a threshold and each scenario's excess over it.
+
+    The model's first rows must be the linking constraints, those of risk in the objective's unit.
+    """
+    risk = linking.problem.risk
+    if risk.weight:
+        excess = -np.eye(len(linking.limit) - linking.n_hard, len(linking.limit), linking.n_hard)
+        add_columns(model, np.array([risk.weight]), excess.sum(axis=0, keepdims=True), -np.inf)
+        add_columns(model, risk.weight * risk.caps(linking.problem.tree.probability), excess)

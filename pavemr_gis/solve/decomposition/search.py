@@ -1,19 +1,18 @@
 """Duals on the budgets, each section planned alone, and a bound on how good a plan can be."""
 
 import math
-import os
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import numpy as np
 
-from pavemr_gis.model import Floats, NoPlanError, Plan, Problem, Progress, replay
+from pavemr_gis.model import Floats, NoPlanError, Outcome, Plan, Problem, Progress, replay
 from pavemr_gis.model.plan import OPTIMAL_GAP
 
 from ..deadline import Deadline, Stopped
+from ..fallback import ranked_plan
 from ..kernels.packing import CHOICE
 from ..options import SolveOptions
-from ..ranking import simple_plan
+from ..workers import workers
 from .closing import close_gap
 from .dual import DualSearch, NoPolicy, begin_search
 from .incumbent import Incumbent
@@ -33,15 +32,11 @@ def solve_by_decomposition(
     problem: Problem, options: SolveOptions, progress: Progress, start: Plan | None
 ) -> Plan:
     deadline = Deadline(options.time_limit, progress)
-    with deadline.running(), ThreadPoolExecutor(options.threads or cores()) as executor:
+    with deadline.running(), workers(options.threads) as executor:
         best = Incumbent(Pricer(linking_constraints(problem), executor, deadline))
         with suppress(Stopped):
             _search(best, options, start)
     return _audited(best, options)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _search(best: Incumbent, options: SolveOptions, start: Plan | None) -> None:
@@ -124,7 +119,10 @@ def _audited(best: Incumbent, options: SolveOptions) -> Plan:
     deadline, problem = best.pricer.deadline, best.pricer.linking.problem
     seconds = deadline.seconds
     deadline.progress("Checking the plan", 0.97)
-    outcome = simple_plan(problem) if best.choices is None else replay(problem, best.choices)
+    if best.choices is not None:
+        outcome: Outcome | None = replay(problem, best.choices)
+    else:
+        outcome = ranked_plan(problem, hurried=deadline.reason is not None)
     if outcome is None and deadline.reason == "interrupted":
         raise KeyboardInterrupt
     if outcome is None:

@@ -46,7 +46,8 @@ def split_solution(search: DualSearch) -> Split:
     master = Master(linking, linking.limit - used, candidates[0])
     for columns in candidates[1:]:
         master.add(columns, all_new=True)
-    finer = master.solve(np.zeros_like(used), 2 * search.duals + linking.scale * linking.weight)
+    highest = 2 * search.duals + linking.scale * linking.weight
+    finer = master.solve(np.zeros_like(used), highest, pricer.deadline)
     if finer is None:
         return split
     policies, shares = _ranked(singles, master.policies, finer)

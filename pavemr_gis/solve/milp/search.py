@@ -20,8 +20,8 @@ from pavemr_gis.model import (
 from pavemr_gis.model.plan import StopReason
 from pavemr_gis.remedies import option
 
+from ..fallback import ranked_plan
 from ..options import SolveOptions
-from ..ranking import simple_plan
 from .corrections import correct, exclude
 from .formulation import Formulation, formulate, money_unit
 from .solvers import DEFAULT_SOLVER, Run, run_highs, run_other, solver_name
@@ -67,7 +67,7 @@ def solve_milp(
         reason = "time_limit"
     except KeyboardInterrupt:
         reason = "interrupted"
-    if reason != "gap" and best.offer(simple_plan(problem)):
+    if reason != "gap" and best.offer(ranked_plan(problem, hurried=True)):
         method = "ranking"
     if best.outcome is None and reason == "interrupted":
         raise KeyboardInterrupt

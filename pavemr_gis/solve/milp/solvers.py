@@ -17,9 +17,10 @@ import pulp
 from pavemr_gis.model import InputError, PaveMRError, Progress
 from pavemr_gis.model.plan import StopReason
 
+from ..highs import Status, has_solution, run
+
 DEFAULT_SOLVER = "HiGHS"
 _ALIASES = {"cbc": "PULP_CBC_CMD"}
-_Status = highspy.HighsModelStatus
 
 
 @dataclass(frozen=True)
@@ -54,24 +55,25 @@ def run_highs(
     solver.buildSolverModel(lp)
     highs = lp.solverModel
     highs.setOptionValue("time_limit", max(0.0, deadline - time.monotonic()))
-    _search(highs, progress)
+    watched = _Watched(highs, deadline, progress)
+    if not watched.solve():
+        _assign(lp, watched.values)
+        return Run(watched.reason, watched.values is not None, watched.bound)
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
         return Run("gap", False, math.inf)
     reasons: dict[Any, StopReason] = {
-        _Status.kOptimal: "gap",
-        _Status.kTimeLimit: "time_limit",
-        _Status.kInterrupt: "interrupted",
+        Status.kOptimal: "gap",
+        Status.kTimeLimit: "time_limit",
+        Status.kInterrupt: watched.reason,
     }
     if status not in reasons:
         return Run("effort", False, -math.inf)
-    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    if found:
-        for variable, value in zip(lp.variables(), highs.getSolution().col_value, strict=True):
-            variable.varValue = value
+    found = has_solution(highs)
+    _assign(lp, highs.getSolution().col_value if found else None)
     if lp.isMIP() and info.valid and info.mip_node_count >= 0:
         return Run(reasons[status], found, info.mip_dual_bound)
-    solved = status == _Status.kOptimal
+    solved = status == Status.kOptimal
     return Run(reasons[status], found, info.objective_function_value if solved else -math.inf)
 
 
@@ -108,24 +110,40 @@ def _configured(name: str, wishes: dict[str, float]) -> tuple[pulp.LpSolver, boo
         return pulp.getSolver(name, msg=False, **given), "gapRel" in given
 
 
-def _search(highs: highspy.Highs, progress: Progress) -> None:
-    """Run HiGHS on its own thread, so that Ctrl-C stops it with its best solution in hand."""
-    gap, shown = math.inf, math.inf
+def _assign(lp: pulp.LpProblem, values: list[float] | None) -> None:
+    if values is not None:
+        for variable, value in zip(lp.variables(), values, strict=True):
+            variable.varValue = value
 
-    def note_gap(event: Any) -> None:
-        nonlocal gap
-        gap = event.data_out.mip_gap
 
-    highs.HandleUserInterrupt = True
-    highs.cbMipInterrupt += note_gap
-    highs.startSolve()
-    try:
-        while not highs.wait(0.25)[0]:
-            if gap < 0.95 * shown:
-                shown = gap
-                progress(f"Solving the MILP: gap {gap:.2%}", None)
-    except KeyboardInterrupt:
-        pass
-    finally:
-        highs.cancelSolve()
-        highs.wait()
+class _Watched:
+    """A run of HiGHS whose best solution and bound are noted, in case it cannot be stopped."""
+
+    def __init__(self, highs: highspy.Highs, deadline: float, progress: Progress) -> None:
+        self._highs, self._deadline, self._progress = highs, deadline, progress
+        self._gap = self._shown = math.inf
+        self.values: list[float] | None = None
+        self.bound = -math.inf
+        self.reason: StopReason = "time_limit"
+        highs.cbMipInterrupt.subscribe(self._note_bound)
+        highs.cbMipImprovingSolution.subscribe(self._note_solution)
+
+    def solve(self) -> bool:
+        """Whether the run ended in order, so that HiGHS itself can be asked for its results."""
+        try:
+            return run(self._highs, self._out_of_time)
+        except KeyboardInterrupt:
+            self.reason = "interrupted"
+            return False
+
+    def _out_of_time(self) -> bool:
+        if self._gap < 0.95 * self._shown:
+            self._shown = self._gap
+            self._progress(f"Solving the MILP: gap {self._shown:.2%}", None)
+        return time.monotonic() > self._deadline
+
+    def _note_bound(self, event: Any) -> None:
+        self._gap, self.bound = event.data_out.mip_gap, event.data_out.mip_dual_bound
+
+    def _note_solution(self, event: Any) -> None:
+        self.values = list(event.data_out.mip_solution)

@@ -70,13 +70,6 @@ def do_nothing(problem: Problem, progress: Progress = silent) -> Outcome:
     return follow(problem, plan, "Costing no work", progress)
 
 
-def simple_plan(problem: Problem) -> Outcome | None:
-    """The best of the three plans that keeps every rule, if any does."""
-    outcomes = (strategy(problem) for strategy in (benefit_cost, worst_first, do_nothing))
-    valid = [outcome for outcome in outcomes if not outcome.violations]
-    return min(valid, key=lambda outcome: outcome.objective, default=None)
-
-
 def follow(problem: Problem, plan: Planner, message: str, progress: Progress) -> Outcome:
     """Plan for the announced budgets, and again whenever another arrives or the plan runs out."""
     tree = problem.tree

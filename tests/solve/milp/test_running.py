@@ -30,7 +30,7 @@ def test_another_solver_claims_no_bound_at_a_time_limit():
 def test_with_no_time_at_all_the_best_ranking_stands_in():
     plan = solve_milp(hard_problem(), SolveOptions(time_limit=0))
     assert (plan.method, plan.bound, plan.status) == ("ranking", None, "feasible")
-    assert plan.objective == ranking.simple_plan(plan.problem).objective
+    assert plan.objective == ranking.benefit_cost(plan.problem).objective
 
 
 def test_none_found_is_not_reported_as_none_possible():
