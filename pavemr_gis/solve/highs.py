@@ -65,7 +65,8 @@ def run(model: highspy.Highs, should_stop: Callable[[], bool]) -> bool:
 def new_model(low: Floats, high: Floats, **options: Any) -> highspy.Highs:
     """A silent model on one thread, with rows of these limits and no columns yet."""
     model = highspy.Highs()
-    for name, value in ({"output_flag": False, "parallel": "off", "threads": 1} | options).items():
+    options = {"output_flag": False, "parallel": "off", "threads": 1, **options}
+    for name, value in options.items():
         model.setOptionValue(name, value)
     none = np.empty(0, dtype=np.int32)
     model.addRows(len(low), low, high, 0, none, none, np.empty(0))
