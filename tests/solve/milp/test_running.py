@@ -61,7 +61,7 @@ def test_a_wide_gap_is_kept_and_its_bound_is_true():
 
 
 def test_a_large_network_is_refused_with_the_remedy():
-    with pytest.raises(InputError, match="method.*auto"):
+    with pytest.raises(InputError, match=r"method.*auto"):
         solve_milp(random_problem(0, sections=5000, years=3))
 
 
