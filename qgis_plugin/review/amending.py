@@ -3,18 +3,12 @@
 from __future__ import annotations
 
 import itertools
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback, QgsTask
-from qgis.PyQt.QtCore import pyqtSignal
-
 from ..algorithms.wording import labels_for
-from ..engine.jobs import run_job
-from ..engine.locate import engine_python
-from ..run import Run
+from ..engine.task import EngineTask
 from ..threads import stop_if_cancelled
 
 
@@ -55,46 +49,19 @@ def next_name(plan: Path, folder: Path) -> Path:
     return next(name for name in names if not (name.exists() or changes_file(name).exists()))
 
 
-class _Feedback(QgsProcessingFeedback):
-    stage = pyqtSignal(str)
-
-    def setProgressText(self, text: str) -> None:
-        self.stage.emit(text)
-
-
-class AmendTask(QgsTask):
-    """Ends with `output` and `outcome` set, or `error`, or neither after a cancel."""
+class AmendTask(EngineTask):
+    """If it succeeds, `output` is the new plan and `outcome` says what moved."""
 
     def __init__(self, plan: Path, amendments: Sequence[Amendment], folder: Path) -> None:
-        super().__init__(f"PaveMR: planning {plan.name} again")
-        self.plan, self.amendments, self.folder = plan, amendments, folder
-        self.output: Path | None = None
+        super().__init__(f"planning {plan.name} again", folder, labels_for())
+        self.plan, self.amendments, self.output = plan, amendments, plan
         self.outcome: dict[str, Any] = {}
-        self.error = ""
-        self.feedback = _Feedback()
-        self.feedback.progressChanged.connect(self.setProgress)
 
-    def cancel(self) -> None:
-        self.feedback.cancel()
-        super().cancel()
-
-    def run(self) -> bool:
-        try:
-            with tempfile.TemporaryDirectory(prefix=".pavemr-", dir=self.folder) as scratch:
-                self._plan_again(Path(scratch))
-        except QgsProcessingException as error:
-            self.error = "" if self.feedback.isCanceled() else str(error)
-        except OSError as error:
-            self.error = f"Cannot write in {self.folder} ({error.strerror})."
-        return self.output is not None
-
-    def _plan_again(self, scratch: Path) -> None:
-        python = engine_python(self.feedback)
-        run = Run(None, {}, QgsProcessingContext(), self.feedback, scratch)
+    def work(self, scratch: Path) -> None:
         draft, changes = scratch / "plan.gpkg", scratch / "changes.gpkg"
         flags = [argument for each in self.amendments for argument in each.arguments()]
-        costs = run_job(python, ["amend", str(self.plan), *flags], draft, run, labels_for())
-        counts = run_job(python, ["diff", str(self.plan), str(draft)], changes, run, labels_for())
+        costs = self.command(["amend", str(self.plan), *flags], draft)
+        counts = self.command(["diff", str(self.plan), str(draft)], changes)
         stop_if_cancelled(self.feedback)
         output = next_name(self.plan, self.folder)
         changes.replace(changes_file(output))

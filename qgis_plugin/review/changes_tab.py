@@ -9,10 +9,10 @@ from typing import Any
 from qgis.core import QgsProcessingUtils, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
 
+from ..widgets import add_row, column, fit_height, label, row, table
 from ..words import Words
 from .amending import Amendment
 from .stored_plan import StoredPlan, title_of
-from .widgets import add_row, column, fit_height, label, row, table
 
 HINT = "Pin or forbid works on the Street tab, then plan again. The new plan gets a new file."
 COUNTS = {

@@ -112,7 +112,7 @@ class ConditionChart(Chart):
         announced: Sequence[Row],
         year: int,
     ) -> None:
-        self.plan, self.years, self.year = plan, [None, *plan.years], year
+        self.plan, self.years, self.year = plan, [None, *(row["year"] for row in rows)], year
         self.values, self.announced = (
             [start, *(row["condition"] for row in each)] for each in (rows, announced)
         )

@@ -70,7 +70,7 @@ class PlanGroup:
             layer, subset = node.layer(), plan.filled(wanted.subset, year, scenario)
             if uri_parts(layer).get("subset") != subset:
                 # setSubsetString would write to the file, and break its other layers in QGIS 3.22.
-                source = _source(plan, wanted, year, scenario)
+                source = source_of(plan, wanted, year, scenario)
                 layer.removeSelection()
                 layer.setDataSource(source, layer.name(), "ogr", QgsDataProvider.ProviderOptions())
             if "$" in wanted.title:
@@ -113,7 +113,7 @@ class PlanGroup:
         for each in plan.maps.values():
             above = above and not each.yearly
             if each.key not in present:
-                layer = QgsVectorLayer(_source(plan, each, year, scenario), "", "ogr")
+                layer = QgsVectorLayer(source_of(plan, each, year, scenario), "", "ogr")
                 layer.setName(plan.filled(each.title, year, scenario))
                 parent = self._heading() if each.yearly else self.node
                 self.add(layer, each, parent, 0 if above else -1)
@@ -182,6 +182,6 @@ def _marked(parent: QgsLayerTreeGroup, kind: str) -> list[QgsLayerTreeGroup]:
     return found
 
 
-def _source(plan: StoredPlan, wanted: Map, year: int, scenario: int) -> str:
+def source_of(plan: StoredPlan, wanted: Map, year: int, scenario: int) -> str:
     subset = f"|subset={plan.filled(wanted.subset, year, scenario)}" if wanted.subset else ""
     return table_uri(plan.path, wanted.table) + subset

@@ -18,14 +18,15 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..widgets import column, drop_down, label, row
 from .changes_tab import ChangesTab
 from .network_tab import NetworkTab
 from .stored_plan import StoredPlan
 from .street_tab import StreetTab
-from .widgets import column, drop_down, label, row
+from .what_if import WhatIfTab
 
 NO_PLAN = (
-    "There is no plan in this project. Run Plugins > PaveMR > Plan works, or open a plan file."
+    "There is no plan in this project. Run Plugins > PaveMR > Set up a plan, or open a plan file."
 )
 
 
@@ -45,6 +46,7 @@ class Panel(QgsDockWidget):
         self.pick = QAction(icon, "Click a street on the map", self)
         self.pick.setCheckable(True)
         self.network, self.street, self.changes = NetworkTab(), StreetTab(), ChangesTab()
+        self.what_if = WhatIfTab()
         self.tabs, self.body = QTabWidget(), QWidget()
         self._lay_out()
 
@@ -53,6 +55,7 @@ class Panel(QgsDockWidget):
             (self.network, "Network"),
             (self.street, "Street"),
             (self.changes, "Changes"),
+            (self.what_if, "What if"),
         ):
             scroll = QScrollArea()
             scroll.setWidgetResizable(True)
@@ -94,6 +97,9 @@ class Panel(QgsDockWidget):
             self.scenario.view().setMinimumWidth(self.scenario.view().sizeHintForColumn(0) + 30)
         self.scenario.setCurrentIndex(self.scenario.findData(scenario))
         self.network.show_year(plan, year, scenario)
+        self.what_if.show_plan(plan)
 
     def show_tab(self, tab: QWidget) -> None:
-        self.tabs.setCurrentIndex((self.network, self.street, self.changes).index(tab))
+        self.tabs.setCurrentIndex(
+            (self.network, self.street, self.changes, self.what_if).index(tab)
+        )

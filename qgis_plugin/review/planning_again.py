@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-import os
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 
 from qgis.core import (
-    QgsApplication,
     QgsProcessingException,
     QgsProject,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from ..folders import can_write_in, scratch_folder
 from ..layers.files import layers_from, refuse_unsaved_edits, table_uri
-from .amending import Amendment, AmendTask, changes_file
+from .amending import Amendment, AmendTask, changes_file, next_name
 from .group import MOVED, PlanGroup, groups_of, open_plan
 from .panel import Panel
 from .stored_plan import Map, StoredPlan
@@ -30,6 +30,7 @@ class PlanningAgain:
         self.panel, self.tab, self.project, self.refresh = panel, panel.changes, project, refresh
         self.task: AmendTask | None = None
         self.tab.say("")
+        panel.what_if.keep = self.keep
 
     def show(self, group: PlanGroup, plan: StoredPlan) -> None:
         waiting = _waiting(group)
@@ -58,18 +59,27 @@ class PlanningAgain:
         except QgsProcessingException as error:
             self.tab.say(str(error))
             return
-        folder = str(plan.path.parent)
-        if not os.access(folder, os.W_OK):
-            folder = QFileDialog.getExistingDirectory(self.panel, "Folder for the new plan")
-        if not folder or self.task is not None:
-            return
-        self.task = AmendTask(plan.path, _waiting(group), Path(folder))
-        self.task.feedback.stage.connect(self.tab.status.setText)
-        self.task.taskCompleted.connect(self._finish)
-        self.task.taskTerminated.connect(self._finish)
-        self.tab.say("Starting the engine")
-        self.show(group, plan)
-        QgsApplication.taskManager().addTask(self.task)
+        if self.task is None and (folder := self._folder_for(plan.path)):
+            self.task = AmendTask(plan.path, _waiting(group), folder)
+            self.tab.say("Starting the engine")
+            self.show(group, plan)
+            self.task.start(self.tab.status.setText, self._finish)
+
+    def keep(self, other: Path, plan: Path) -> None:
+        """Save a plan that was only tried as the next version of `plan`, and review it."""
+        if folder := self._folder_for(plan):
+            try:
+                with scratch_folder(folder) as scratch:
+                    draft = Path(shutil.copyfile(other, scratch / other.name))
+                    open_plan(draft.replace(next_name(plan, folder)), self.project)
+            except OSError as error:
+                self.panel.what_if.status.setText(f"Cannot write in {folder} ({error.strerror}).")
+
+    def _folder_for(self, plan: Path) -> Path | None:
+        if can_write_in(plan.parent):
+            return plan.parent
+        chosen = QFileDialog.getExistingDirectory(self.panel, "Folder for the new plan")
+        return Path(chosen) if chosen else None
 
     def cancel(self) -> None:
         if self.task is not None:
@@ -79,16 +89,14 @@ class PlanningAgain:
         """End the engine before the plugin's code goes."""
         task, self.task = self.task, None
         if task is not None:
-            task.cancel()
-            task.waitForFinished(5000)
+            task.stop()
 
     def _finish(self) -> None:
         task, self.task = self.task, None
         if task is None:
             return
-        cancelled = "Cancelled. Nothing was changed."
-        self.tab.say("" if task.output else task.error or cancelled)
-        if task.output and not task.feedback.isCanceled():
+        self.tab.say(task.error)
+        if not task.error and not task.feedback.isCanceled():
             self._load(task, task.output)
         self.refresh()
 

@@ -11,12 +11,12 @@ from qgis.core import QgsPointXY, QgsProcessingException, QgsProject
 from qgis.PyQt.QtCore import QObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from ..widgets import key_of
 from .group import EDITION, MOVED, PlanGroup, open_plan, plan_groups
 from .panel import NO_PLAN, Panel
 from .picking import Marker, StreetTool, section_at
 from .planning_again import PlanningAgain
 from .stored_plan import StoredPlan
-from .widgets import key_of
 
 MISSING = "This plan's file is missing. Repair its layers' data source, or open the plan again."
 
@@ -77,6 +77,10 @@ class Review(QObject):
             (panel.street.amended, lambda amendment: self._act(self.again.add, amendment)),
             (panel.changes.remove.clicked, lambda: self._act(self.again.remove)),
             (panel.changes.start.clicked, lambda: self._act(self.again.start)),
+            (
+                panel.what_if.start.clicked,
+                lambda: self._act(lambda group, plan: panel.what_if.try_it(plan)),
+            ),
             (panel.changes.cancel.clicked, lambda: self.again.cancel()),
             *(
                 (each.itemClicked, lambda item: self._act(self._go_to, key_of(item)))
@@ -87,6 +91,7 @@ class Review(QObject):
 
     def unload(self) -> None:
         self.again.stop()
+        self.panel.what_if.stop()
         for signal, slot in self._connections:
             signal.disconnect(slot)
         self._timer.stop()
@@ -160,6 +165,7 @@ class Review(QObject):
     def _forget(self) -> None:
         self.section_id, self._editions = "", set()
         self.again.cancel()
+        self.panel.what_if.stop()
         self.panel.changes.say("")
         self._soon()
 

@@ -100,12 +100,15 @@ class StoredPlan:
         wanted = text.casefold()
         return [row["section_id"] for row in rows if wanted in title_of(row).casefold()]
 
+    def table(self, name: str) -> list[Row]:
+        """Every row of a planning table. The file leaves out a table that has none."""
+        if not self.rows("SELECT 1 FROM pragma_table_info(?)", name):
+            return []
+        return self.rows(f"SELECT * FROM {name}")  # nosec B608 (the name is never the user's)
+
     def rules(self, table: str, section_id: str) -> list[Row]:
         """The rows of `commitments` or `forbidden_works` that name a section."""
-        columns = self.rows("SELECT name FROM pragma_table_info(?)", table)
-        if {"name": "section_id"} not in columns:
-            return []
-        return self.rows(f"SELECT * FROM {table} WHERE section_id = ?", section_id)
+        return [row for row in self.table(table) if row.get("section_id") == section_id]
 
     def treatment_name(self, code: str) -> str:
         return self.treatments[code].name if code in self.treatments else f"treatment {code}"

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
-from ..words import short_money
-from .amending import Amendment
-from .charts import ConditionChart
-from .stored_plan import Row, StoredPlan, title_of
-from .widgets import (
+from ..widgets import (
     add_row,
     button,
     column,
@@ -20,6 +16,10 @@ from .widgets import (
     swatch,
     table,
 )
+from ..words import short_money
+from .amending import Amendment
+from .charts import ConditionChart
+from .stored_plan import Row, StoredPlan, title_of
 
 HINT = "Click a street on the map, or type its name or id."
 
@@ -76,9 +76,7 @@ class StreetTab(QWidget):
                 if each["treatment"]
                 else []
             )
-            item = add_row(self.timeline, [str(each["year"]), work, *figures], each["year"])
-            for place in (2, 3):
-                item.setTextAlignment(place, Qt.AlignmentFlag.AlignRight)
+            item = add_row(self.timeline, [str(each["year"]), work, *figures], each["year"], 2)
             if each["treatment"] in plan.treatments:
                 item.setIcon(1, swatch(plan.treatments[each["treatment"]].colour))
             if each["year"] == year:

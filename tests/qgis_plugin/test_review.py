@@ -115,6 +115,8 @@ def test_the_slider_and_scenario_move_maps_and_figures(seen, plan):
     assert layers[YEARLY[3]]["opacity"] == 0.5  # The user's own.
     years = query(plan, "SELECT spend, condition FROM years WHERE scenario = 2 ORDER BY year")
     assert says(view, f"2028: {years[1][0]:,.0f} of 420,000")
+    assert view["figures"][0][::2] == ["Mean PCI", f"{years[1][1]:.1f}"]
+    assert says(view, "of the spend on works") or says(view, "Proved the best")
     assert view["trend"][1:] == [condition for _, condition in years]
 
 
@@ -164,6 +166,23 @@ def test_planning_again_keeps_the_first_plan_and_shows_what_moved(seen, plan, ho
     assert says(seen["pinned"], "Pinned: Mill and overlay in 2028.")
 
 
+def test_another_budget_and_target_are_shown_beside_the_plan_and_saved_only_if_kept(seen, plan):
+    assert says(seen["bad budget"], "“Yearly budget”: 'lots'")
+    assert seen["what if"]["files"] == seen["planned again"]["files"]
+    assert seen["kept"]["groups"][0]["name"] == "plan v3"
+    shown, plans = seen["side by side"], [plan.with_name(f"plan v{k}.gpkg") for k in (2, 3)]
+    last = "SELECT condition, budget FROM years WHERE scenario = 1 AND year = 2028"
+    (before, _), (after, budget) = (query(each, last)[0] for each in plans)
+    assert (budget, query(plans[1], "SELECT year, poor_share FROM targets")) == (
+        1.5e6,
+        [(2028, 0.4)],
+    )
+    assert shown["figures"][0][2:] == [f"{before:.1f}", f"{after:.1f}", f"+{after - before:.1f}"]
+    assert query(plans[1], "SELECT section_id FROM commitments") == [(ID,)]
+    assert shown["extents"][0] == shown["extents"][1] and len(set(shown["sources"])) == 2
+    assert any("Good" in entry for entry in shown["legend"])
+
+
 def test_the_panel_follows_a_project_that_is_saved_moved_and_reopened(seen, plan):
     assert says(seen["cleared"], "There is no plan") and says(seen["removed"], "There is no plan")
     view, again = seen["reopened"], plan.with_name("plan v2.gpkg")
@@ -178,6 +197,7 @@ def test_the_panel_follows_a_project_that_is_saved_moved_and_reopened(seen, plan
 
 def test_the_engines_project_is_the_same_group_and_the_panel_drives_it(seen, plan):
     assert seen["engine's project"]["groups"] == seen["opened"]["groups"]
+    assert seen["notices"] == []
     layers = maps(seen["engine's project switched"]["groups"][0])
     assert layers["Treatments"]["ids"] == ids(plan, "works", 1, 2028)
 

@@ -52,6 +52,7 @@ def look(name):
         "year": shown.year.value(),
         "scenario": shown.scenario.currentText(),
         "words": [each.text() for each in shown.findChildren(QLabel) if each.isVisible()],
+        "figures": cells(shown.network.figures),
         "timeline": cells(shown.street.timeline),
         "curve": getattr(shown.street.curve, "values", None),
         "trend": getattr(shown.network.trend, "values", None),
@@ -124,6 +125,38 @@ def amend():
     yield from look("pinned")
 
 
+def what_if():
+    tab = panel().what_if
+    panel().show_tab(tab)
+
+    def attempt(budget, poor):
+        tab.budget.setText(budget)
+        tab.poor.setText(poor)
+        tab.start.click()
+        yield from until(tab.start.isVisible)
+
+    yield from attempt("lots", "")
+    yield from look("bad budget")
+    yield from attempt("1.5M", "40")
+    other = tab.comparison
+    yield from until(lambda: not any(canvas.isDrawing() for canvas in other.canvases))
+    other.canvases[1].zoomIn()
+    yield from until(lambda: not any(canvas.isDrawing() for canvas in other.canvases))
+    yield from look("what if")
+    seen["side by side"] = {
+        "figures": cells(other.figures),
+        "extents": [canvas.extent().toString(0) for canvas in other.canvases],
+        "sources": [canvas.layer(0).source() for canvas in other.canvases],
+        "legend": [other.legend.item(k).text() for k in range(other.legend.count())],
+    }
+    other.keep.click()
+    yield from look("kept")
+    project.layerTreeRoot().removeChildNode(project.layerTreeRoot().children()[0])
+    panel().plans.activated.emit(0)
+    yield from drawn()
+    find(STREETS["awkward"])
+
+
 def reopen():
     panel().street.release.click()
     panel().year.setValue(2028)
@@ -140,8 +173,9 @@ def reopen():
     yield from look("file missing")
     aside.rename(moved / "plan.gpkg")
     project.clear()
-    project.read(str(moved / "plan.qgs"))
+    iface.addProject(str(moved / "plan.qgs"))
     yield from look("engine's project")
+    seen["notices"] = [notice.text() for notice in iface.messageBar().items()]
     panel().year.setValue(2028)
     yield from look("engine's project switched")
     project.layerTreeRoot().removeAllChildren()
@@ -184,7 +218,7 @@ def steps():
     iface.mainWindow().setGeometry(0, 0, 1500, 950)
     QApplication.setAttribute(Qt.AA_DontUseNativeDialogs)
     yield from look("empty")
-    for part in (browse, amend, reopen, unload):
+    for part in (browse, amend, what_if, reopen, unload):
         yield from part()
 
 

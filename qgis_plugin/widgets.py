@@ -1,4 +1,4 @@
-"""Small parts of the panel. Whatever they are given is shown as text, never as HTML."""
+"""Small parts of the panel and windows. What they are given is shown as text, never as HTML."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
     QLabel,
+    QLayout,
     QPushButton,
     QTreeWidget,
     QTreeWidgetItem,
@@ -49,23 +50,29 @@ def drop_down(name: str) -> QComboBox:
     return box
 
 
-def table(*header: str) -> QTreeWidget:
-    """The second column, or the only one, takes the room that the others leave."""
+def table(*header: str, wide: int = 1) -> QTreeWidget:
+    """The column at `wide`, or the only one, takes the room that the others leave."""
     rows = QTreeWidget()
     rows.setHeaderLabels(header)
     rows.setRootIsDecorated(False)
     rows.setUniformRowHeights(True)
     rows.header().setStretchLastSection(False)
     rows.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-    rows.header().setSectionResizeMode(min(1, len(header) - 1), QHeaderView.ResizeMode.Stretch)
+    rows.header().setSectionResizeMode(min(wide, len(header) - 1), QHeaderView.ResizeMode.Stretch)
     return rows
 
 
-def add_row(rows: QTreeWidget, cells: Sequence[str], key: object) -> QTreeWidgetItem:
+def add_row(
+    rows: QTreeWidget, cells: Sequence[str], key: object, numbers_from: int | None = None
+) -> QTreeWidgetItem:
+    """The cells from `numbers_from` on are set flush right, with their headings."""
     item = QTreeWidgetItem(rows, list(cells))
     item.setData(0, Qt.ItemDataRole.UserRole, key)
     for column, text in enumerate(cells):
         item.setToolTip(column, f"<p>{html.escape(text)}</p>")
+        if numbers_from is not None and column >= numbers_from:
+            for part in (item, rows.headerItem()):
+                part.setTextAlignment(column, Qt.AlignmentFlag.AlignRight)
     return item
 
 
@@ -94,7 +101,7 @@ def row(*parts: QWidget, wide: int = 0) -> QBoxLayout:
     return layout
 
 
-def column(parent: QWidget, *parts: QWidget | QBoxLayout, margin: int = 6) -> QBoxLayout:
+def column(parent: QWidget, *parts: QWidget | QLayout, margin: int = 6) -> QBoxLayout:
     layout = QVBoxLayout(parent)
     layout.setContentsMargins(margin, margin, margin, margin)
     for part in parts:
