@@ -39,12 +39,15 @@ class PaveMRPlugin:
         self._add_action("Review panel", lambda: review.panel.setUserVisible(True))
         self._add_action("Print maps…", review.print_maps)
         self._add_action("Open sample town", self.open_sample_town)
+        self._add_action("Check installation…", lambda: self._open_dialog("pavemr:doctor"))
         self._add_action("Set up engine…", lambda: self._open_dialog("pavemr:setup"))
+        self.iface.projectRead.connect(self._drop_version_notice)
         if not (chosen_python() or private_environment()):
             self._offer_setup()
 
     def unload(self) -> None:
         if self.review is not None:
+            self.iface.projectRead.disconnect(self._drop_version_notice)
             self.review.unload()
             self.review = None
         for action in self.actions:
@@ -65,6 +68,18 @@ class PaveMRPlugin:
             return
         self.iface.setActiveLayer(layer)
         self.iface.zoomToActiveLayer()
+
+    def _drop_version_notice(self) -> None:
+        """Take down “Project file is older” for a project that the engine wrote.
+
+        The engine writes the format of the oldest QGIS that it supports, and QGIS shows a notice
+        for every version but its very own.
+        """
+        project, bar = QgsProject.instance(), self.iface.messageBar()
+        if project.readBoolEntry("pavemr", "written_by_engine")[0] and not project.saveUser():
+            for notice in bar.items():
+                if project.lastSaveVersion().text() in notice.text():
+                    bar.popWidget(notice)
 
     def _add_action(self, text: str, act: Callable[[], None]) -> QAction:
         action = QAction(text, self.iface.mainWindow())

@@ -28,7 +28,7 @@ STAGES = {
     "Analyse": ("compare", "needs", "sensitivity", "stress"),
     "Share": ("report", "project", "packages", "crew"),
     "Follow up": ("replan", "update"),
-    "Install": ("package-plugin",),
+    "Install": ("package-plugin", "doctor"),
 }
 # A dialog that runs the command puts its `remedies.Labels` in this variable, as JSON.
 LABELS = "PAVEMR_LABELS"
@@ -82,7 +82,7 @@ def run(arguments: Sequence[str]) -> int:
         terminal.error("Cancelled.")
         return CANCELLED
     except Exception as error:
-        status, message = _explain(error)
+        status, message = explain(error)
         terminal.error(message)
         return status
 
@@ -119,7 +119,8 @@ def _leave(status: int) -> None:
     sys.exit(status)
 
 
-def _explain(error: Exception) -> tuple[int, str]:
+def explain(error: Exception) -> tuple[int, str]:
+    """The exit status and the message for an error."""
     from pavemr_gis.model import InputError, NoPlanError
 
     if isinstance(error, InputError):

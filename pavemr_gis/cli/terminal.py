@@ -87,7 +87,7 @@ class Terminal:
         """The one object that `--json` prints. Without that flag, nothing."""
         if self.as_json:
             self._clear_bar()
-            click.echo(json.dumps(_plain(values), indent=2))
+            click.echo(json.dumps(plain(values), indent=2))
 
     def _aside(self, kind: str, message: str) -> None:
         if self.progress_style == "json":
@@ -136,17 +136,17 @@ def _start_bar() -> "Progress":
 
 
 def _json_line(values: Mapping[str, Any]) -> None:
-    click.echo(json.dumps(_plain(values)), err=True)
+    click.echo(json.dumps(plain(values)), err=True)
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """As strict JSON holds it: NumPy values as Python's, NaN and infinity as null."""
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):

@@ -100,6 +100,7 @@ def _document(project: Project) -> Element:
     SubElement(root, "projectlayers").extend(_layer(each, ids[each], project.crs) for each in ids)
     properties = SubElement(root, "properties")
     for scope, key, kind, value in (
+        ("pavemr", "written_by_engine", "bool", "true"),
         ("Paths", "Absolute", "bool", "false"),
         ("SpatialRefSys", "ProjectionsEnabled", "int", "1"),
     ):

@@ -2,6 +2,7 @@
 
 from .analyse import BudgetNeeds, CompareStrategies, Sensitivity, StressTest
 from .crews import CrewExport
+from .doctor import CheckInstallation
 from .follow_up import ComparePlans, ImportLogs
 from .plan import PlanWorks
 from .prepare import Calibrate, CheckData, PreparePlanningFile
@@ -11,6 +12,7 @@ from .setup import SetUpEngine
 
 ALGORITHMS = (
     SetUpEngine,
+    CheckInstallation,
     CheckData,
     PreparePlanningFile,
     Calibrate,

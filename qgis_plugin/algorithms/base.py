@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 import re
-import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,6 +28,7 @@ from qgis.PyQt.QtGui import QIcon
 from .. import about
 from ..engine.jobs import run_job
 from ..engine.locate import engine_python
+from ..folders import scratch_folder
 from ..layers.files import is_file_name
 from ..layers.results import ResultLayer, load_when_done, staged
 from ..run import Run
@@ -84,8 +84,8 @@ class Algorithm(QgsProcessingAlgorithm):
         for name in parameters:
             if self.parameterDefinition(name) is None:
                 feedback.pushWarning(f"{self.id()} has no parameter {name}, so it is not used.")
-        with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as scratch:
-            return self.execute(Run(self, parameters, context, feedback, Path(scratch)))
+        with scratch_folder(Path(QgsProcessingUtils.tempFolder())) as scratch:
+            return self.execute(Run(self, parameters, context, feedback, scratch))
 
     def createInstance(self) -> Algorithm:
         return type(self)()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
+from ..folders import scratch_folder
 from ..run import Run
 from ..threads import stop_if_cancelled
 from .base import CommandAlgorithm, Figure, say_where
@@ -85,8 +85,8 @@ def _staged_folder(path: Path, run: Run) -> Iterator[Path]:
                 "type the name of a new folder."
             )
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".pavemr-", dir=path.parent) as staging:
-            draft = Path(staging, path.name)
+        with scratch_folder(path.parent) as staging:
+            draft = staging / path.name
             yield draft
             stop_if_cancelled(run.feedback)
             with suppress(FileNotFoundError):

@@ -104,8 +104,16 @@ FIELDS = (
     *_role("area", "Area", "The paved area.", ("m2", "ft2", "yd2")),
     *_role("trucks", "Trucks", "The trucks' share of the traffic."),
     *_role("family", "Pavement family", "Sections of a family deteriorate alike."),
+    *_role("surface", "Surface", "Such as asphalt, concrete or gravel."),
     *_role("class", "Road class", "Such as arterial or local. Gives default widths and traffic."),
     *_role("district", "District", "For spending limits, targets and crews."),
+    Lines(
+        "WORDS",
+        "Meanings of words, as class:Prime=arterial",
+        "ROLE:WORD=MEANING, one a line, for your own words for a class, a surface or a grade.",
+        "--word=",
+        advanced=True,
+    ),
     Crs(
         "CRS",
         "CRS, if the layer has none",

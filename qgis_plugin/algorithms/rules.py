@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .options import Choice, Count, File, Lines, Option, Table
+from .options import Choice, Count, Field, File, Lines, Option, Table
 
 FROM_FILE = "Leave empty to use the planning file's, or else the default."
 
@@ -51,6 +51,8 @@ _TABLES = {
     "past_works": ("Past works", "Earlier works, which still slow deterioration."),
     "section_costs": ("Costs by section", "A treatment's cost on a particular section."),
     "section_values": ("Values by section", "Vehicle costs and asset value of each section."),
+    "words": ("Meanings of words", "What your own words for a class, surface or grade mean."),
+    "rule_places": ("Places of rules", "The sections of each place that a rule names."),
 }
 PLANNING_TABLES = (*_TABLES, "settings")
 
@@ -98,6 +100,56 @@ SETTINGS = (
         "--config=",
         advanced=True,
         kinds="TOML files (*.toml)",
+    ),
+)
+
+MAP_RULES = (
+    Table(
+        "UTILITY_WORKS",
+        "Map rule: utility works",
+        "Planned digs. A street that one runs along is not paved until the year after.",
+        "--utility-works=",
+        advanced=True,
+    ),
+    Field(
+        "DIG_YEAR_FIELD",
+        "Map rule: year of each dig",
+        "The year or date on which it ends. Leave empty if the field has a conventional name.",
+        "--dig-year=",
+        advanced=True,
+        parent="UTILITY_WORKS",
+    ),
+    Table(
+        "ZONES",
+        "Map rule: zones, such as wards",
+        "The plan and its report show money and condition for each.",
+        "--zones=",
+        advanced=True,
+    ),
+    Field(
+        "ZONE_NAME_FIELD",
+        "Map rule: name of each zone",
+        "Leave empty if the field has a conventional name.",
+        "--zone-name=",
+        advanced=True,
+        parent="ZONES",
+    ),
+    *(
+        Option(
+            f"ZONE_AT_{end.upper()}",
+            f"Map rule: each zone gets at {end}, as {share}",
+            "Over the whole plan: a share, a sum such as 500k, or a field of the zones.",
+            f"--zone-at-{end}=",
+            advanced=True,
+        )
+        for end, share in (("least", "10%"), ("most", "40%"))
+    ),
+    Option(
+        "MAP_TOLERANCE",
+        "Map rule: distance from the road, as 10m",
+        "How near a road a feature must come. Left empty, 10 m, and 1 m for polygons.",
+        "--map-tolerance=",
+        advanced=True,
     ),
 )
 

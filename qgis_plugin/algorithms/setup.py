@@ -23,9 +23,11 @@ class SetUpEngine(Algorithm):
         upgrade of the plugin.
 
         It makes a private Python environment in your QGIS profile and downloads the engine's
-        libraries into it, which takes a few minutes and about 800 MB of disk. The packages of
-        QGIS itself are not touched. Python 3.11 or later must be on this computer; the one that
-        comes with a recent QGIS usually serves.
+        libraries into it, which takes a few minutes and about 800 MB of disk. It then compiles the
+        solver and plans a tiny network as a trial. The packages of QGIS itself are not touched.
+
+        Python 3.11 or later must be on this computer. A current QGIS for Windows comes with
+        one. On macOS, first install Python 3.13 from python.org.
 
         If you cancel, or the download fails, any earlier engine stays as it was.
     """

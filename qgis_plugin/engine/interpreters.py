@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from qgis.core import QgsFeedback, QgsProcessingException
 
@@ -16,9 +18,44 @@ OLDEST = 11
 # A new Python waits months for compiled libraries, so the settled versions come first.
 PREFERRED = (13, 12, 11)
 DESCRIBE = (
-    "import sys, importlib.util as u; "
-    "print(sys.version_info[1], int(sys.maxsize > 2**32), int(bool(u.find_spec('ensurepip'))))"
+    "import importlib.util, json, platform, sys, sysconfig; "
+    "print(json.dumps([sys.version_info[1], "
+    "sysconfig.get_platform().replace('universal2', platform.machine()), sys.base_prefix, "
+    "sys.maxsize > 2**32, bool(importlib.util.find_spec('ensurepip'))]))"
 )
+
+
+class Python(NamedTuple):
+    """An interpreter, as it describes itself."""
+
+    path: Path
+    minor: int
+    platform: str
+    """What its wheels must be built for, such as `win-amd64`."""
+    prefix: Path
+    is_64_bit: bool
+    has_pip: bool
+
+    @property
+    def kind(self) -> str:
+        return f"Python 3.{self.minor} for {self.platform}"
+
+    @property
+    def fault(self) -> str:
+        """What makes it unfit for the engine, if anything."""
+        if self.minor < OLDEST:
+            return f"is Python 3.{self.minor}"
+        if not self.is_64_bit:
+            return "is a 32-bit Python"
+        if not self.has_pip:
+            return "cannot make environments (on Debian and Ubuntu, install python3-venv)"
+        return ""
+
+    @property
+    def lacks_wheels(self) -> bool:
+        """Whether some library is known to have no build for it: pyogrio, or else Numba."""
+        is_intel_mac = self.platform.startswith("macosx") and self.platform.endswith("x86_64")
+        return self.platform == "win-arm64" or (is_intel_mac and self.minor >= 14)
 
 
 def candidates(platform: str, variables: Mapping[str, str], home: Path, qgis: Path) -> list[Path]:
@@ -51,41 +88,54 @@ def candidates(platform: str, variables: Mapping[str, str], home: Path, qgis: Pa
     return list(distinct.values())
 
 
-def find_python(given: Path | None, wheels: Path | None, feedback: QgsFeedback) -> Path:
-    """The interpreter that the user gave if it will do, or else the best one on this computer."""
-    pythons = [given] if given else candidates(sys.platform, os.environ, Path.home(), _own_prefix())
-    preferred = _versions_of(wheels) or PREFERRED
-    usable, faults = [], []
-    for python in pythons:
-        minor, fault = _examine(python, feedback)
-        if fault:
-            faults.append(f"{python} {fault}")
-        elif minor in preferred:
-            return python
-        else:
-            usable.append(python)
-    if usable:
-        return usable[0]
-    raise QgsProcessingException(
-        f"The engine needs a 64-bit Python 3.{OLDEST} or later: install one from python.org or "
-        "with uv, then run Set up engine again, naming it under Advanced if it is not found."
-        + "".join(f"\n{fault}." for fault in faults)
+def usable_pythons(given: Path | None, wheels: Path | None, feedback: QgsFeedback) -> list[Python]:
+    """The interpreter that the user gave, or else one of each kind here, the likeliest first."""
+    examined = {
+        path: _examine(path, feedback) for path in ([given] if given else _on_this_computer())
+    }
+    kinds = {each.kind: each for each in reversed(examined.values()) if each and not each.fault}
+    if not kinds:
+        raise QgsProcessingException(
+            f"The engine needs a 64-bit Python 3.{OLDEST} or later: {where_to_get_python()}."
+            + "".join(f"\n{_in_words(*pair)}." for pair in examined.items())
+        )
+    preferred, order = _versions_of(wheels) or PREFERRED, list(examined)
+    return sorted(
+        kinds.values(),
+        key=lambda each: (each.lacks_wheels, each.minor not in preferred, order.index(each.path)),
     )
 
 
-def _examine(python: Path, feedback: QgsFeedback) -> tuple[int, str | None]:
-    """The minor version, and what makes this interpreter unfit."""
-    answer = ask_python(python, DESCRIBE, feedback) or ""
-    if not re.fullmatch(r"\d+ \d \d", answer):
-        return 0, "does not run as Python 3"
-    minor, is_64_bit, has_pip = map(int, answer.split())
-    if minor < OLDEST:
-        return minor, f"is Python 3.{minor}"
-    if not is_64_bit:
-        return minor, "is a 32-bit Python"
-    if not has_pip:
-        return minor, "cannot make environments (on Debian and Ubuntu, install python3-venv)"
-    return minor, None
+def describe_pythons(feedback: QgsFeedback) -> list[str]:
+    return [_in_words(path, _examine(path, feedback)) for path in _on_this_computer()]
+
+
+def where_to_get_python() -> str:
+    how = {
+        "win32": "the 64-bit (x64) Python 3.13 from python.org, also on an ARM computer",
+        "darwin": "Python 3.13 from python.org, as the one inside QGIS for macOS cannot serve",
+    }.get(sys.platform, "Python 3.13 with the system's package manager or with uv")
+    return (
+        f"install {how}, then run Set up engine again, naming it under Advanced if it is not found"
+    )
+
+
+def _on_this_computer() -> list[Path]:
+    return candidates(sys.platform, os.environ, Path.home(), _own_prefix())
+
+
+def _examine(path: Path, feedback: QgsFeedback) -> Python | None:
+    try:
+        minor, platform, prefix, *abilities = json.loads(ask_python(path, DESCRIBE, feedback) or "")
+        return Python(path, minor, platform, Path(prefix), *abilities)
+    except (TypeError, ValueError):
+        return None
+
+
+def _in_words(path: Path, python: Python | None) -> str:
+    if python is None:
+        return f"{path} does not run as Python 3 on its own"
+    return f"{path} {python.fault or f'is {python.kind}'}"
 
 
 def _versions_of(wheels: Path | None) -> set[int]:

@@ -6,7 +6,7 @@ import contextlib
 import os
 import queue
 import signal
-import subprocess
+import subprocess  # nosec B404 (the engine runs in a process of its own)
 import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -29,6 +29,13 @@ QGIS_VARIABLES = (
     "GDAL_DATA",
     "GDAL_DRIVER_PATH",
 )
+ISOLATED = ("-I", "-X", "utf8")
+
+
+def environment_with(variables: Mapping[str, str]) -> dict[str, str]:
+    """The variables for an engine process: these, and those of QGIS that cannot mislead it."""
+    kept = {key: value for key, value in os.environ.items() if key not in QGIS_VARIABLES}
+    return {**kept, **variables}
 
 
 def run_python(
@@ -41,15 +48,14 @@ def run_python(
     variables: Mapping[str, str] | None = None,
 ) -> int:
     """Run an isolated Python, hand over each line that it writes, and return its exit status."""
-    environment = {key: value for key, value in os.environ.items() if key not in QGIS_VARIABLES}
-    with subprocess.Popen(
-        [str(python), "-I", "-X", "utf8", *arguments],
+    with subprocess.Popen(  # nosec B603 (a list of words, with no shell)
+        [str(python), *ISOLATED, *arguments],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         encoding="utf-8",
         errors="replace",
-        env={**environment, **(variables or {})},
+        env=environment_with(variables or {}),
         **_in_the_background(),
     ) as process:
         try:
@@ -112,7 +118,7 @@ def _kill_with_children(process: subprocess.Popen[str]) -> None:
         if sys.platform == "win32":
             taskkill = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "taskkill.exe")
             command = [str(taskkill), "/F", "/T", "/PID", str(process.pid)]
-            subprocess.run(command, capture_output=True, check=False, **_in_the_background())
+            subprocess.run(command, capture_output=True, **_in_the_background())  # nosec B603
         else:
             os.killpg(process.pid, signal.SIGKILL)
     process.kill()

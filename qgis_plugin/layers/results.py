@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import os
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +20,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..folders import scratch_folder
 from ..review.group import MAP, follow_replaced, open_plan
 from ..review.stored_plan import is_plan
 from ..run import Run
@@ -40,23 +40,27 @@ class ResultLayer(NamedTuple):
 def staged(path: Path, run: Run) -> Iterator[Path]:
     """Where the engine is to write. The file replaces `path` only if the block succeeds."""
     project = run.context.project()
-    if any(same_file(source, path) for source in run.inputs):
+    on_main_thread(lambda: check_replaceable(path, run.inputs, project), run.feedback)
+    with contextlib.ExitStack() as stack:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = stack.enter_context(scratch_folder(path.parent)) / path.name
+        except OSError as error:
+            raise QgsProcessingException(
+                f"Cannot write in {path.parent} ({error.strerror}): choose another folder."
+            ) from error
+        yield draft
+        stop_if_cancelled(run.feedback)
+        on_main_thread(lambda: put_in_place(draft, path, project), run.feedback)
+
+
+def check_replaceable(path: Path, inputs: Sequence[Path], project: QgsProject | None) -> None:
+    """Refuse an output that is an input, is read-only or has unsaved edits. Main thread only."""
+    if any(same_file(source, path) for source in inputs):
         raise QgsProcessingException(f"{path} is an input of this run: choose another output.")
     if path.is_dir() or (path.exists() and not os.access(path, os.W_OK)):
         raise QgsProcessingException(f"{path} is read-only or a folder: choose another output.")
-    on_main_thread(lambda: _open_layers(path, project), run.feedback)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        staging = tempfile.TemporaryDirectory(prefix=".pavemr-", dir=path.parent)
-    except OSError as error:
-        raise QgsProcessingException(
-            f"Cannot write in {path.parent} ({error.strerror}): choose another folder."
-        ) from error
-    with staging as folder:
-        draft = Path(folder, path.name)
-        yield draft
-        stop_if_cancelled(run.feedback)
-        on_main_thread(lambda: _replace(draft, path, project), run.feedback)
+    _open_layers(path, project)
 
 
 def load_when_done(run: Run, output: str, path: Path, layers: Sequence[ResultLayer]) -> None:
@@ -76,7 +80,7 @@ def load_when_done(run: Run, output: str, path: Path, layers: Sequence[ResultLay
     project = request.project
     run.context.setLayersToLoadOnCompletion(pending)
     if is_plan(path):
-        on_main_thread(lambda: _show_plan(path, project, run.networks), run.feedback)
+        on_main_thread(lambda: show_plan(path, project, run.networks), run.feedback)
         return
     shown = on_main_thread(
         lambda: {uri_parts(layer).get("layerName") for layer in layers_from(path, project)},
@@ -113,7 +117,7 @@ _STYLERS: list[_Styler] = []
 """QGIS keeps only the C++ half of a post-processor alive."""
 
 
-def _show_plan(path: Path, project: QgsProject, networks: list[str]) -> None:
+def show_plan(path: Path, project: QgsProject, networks: list[str]) -> None:
     _hide(networks, project)
     open_plan(path, project)
 
@@ -132,7 +136,8 @@ def _open_layers(path: Path, project: QgsProject | None) -> list[QgsVectorLayer]
     return layers
 
 
-def _replace(draft: Path, path: Path, project: QgsProject | None) -> None:
+def put_in_place(draft: Path, path: Path, project: QgsProject | None) -> None:
+    """Replace a file, and reload the project's layers of it. Main thread only."""
     with contextlib.ExitStack() as stack:
         for layer in _open_layers(path, project):
             node = project.layerTreeRoot().findLayer(layer.id())  # type: ignore[union-attr]

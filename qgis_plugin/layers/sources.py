@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import sqlite3
-import tempfile
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +21,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ..folders import new_folder
 from ..run import Run
 from ..threads import on_main_thread, stop_if_cancelled
 from .files import (
@@ -204,7 +204,7 @@ def _default_encoding(layer: QgsVectorLayer) -> str:
 
 def _scratch_file(run: Run, origin: _Origin) -> Path:
     """Named after the layer, since the engine's messages quote the file's name."""
-    folder = Path(tempfile.mkdtemp(dir=run.scratch))
+    folder = new_folder(run.scratch, "")
     run.feedback.setProgressText(f"Reading “{origin.name}”")
     stem = re.sub(r"[^\w -]+", "_", origin.name)[:60].strip() or "layer"
     return folder / f"{stem}.gpkg"

@@ -67,12 +67,12 @@ def first_use(request):
 
 def set_up_and_run_everything(qgis):
     """Returns the profile, with the results in its folder `results`."""
-    qgis.process("pavemr:setup")
+    qgis = qgis.with_variables(NUMBA_CACHE_DIR=qgis.config / "compiled")
+    assert "planned 4 sections to a file" in qgis.process("pavemr:setup")["log"]
     model, surveys = qgis.config / "whole.model3", TOWN.with_name("town_surveys.csv")
     left_out = qgis.scene("save_whole_model", model, surveys, qgis.config / "results")
-    assert left_out == ["pavemr:setup"]
-    compiling = qgis.with_variables(NUMBA_CACHE_DIR=qgis.config / "compiled")
-    compiling.process(str(model), roads=TEN_SECTIONS)
+    assert sorted(left_out) == ["pavemr:doctor", "pavemr:setup"]
+    qgis.process(str(model), roads=TEN_SECTIONS)
     return qgis
 
 

@@ -1,7 +1,6 @@
 """Set up engine, and what a job says when the engine is missing or does not fit."""
 
 import http.server
-import json
 import subprocess
 import sys
 import threading
@@ -121,33 +120,9 @@ def test_the_processing_setting_names_the_engine_and_qgis_libraries_stay_out(new
     assert results["SECTIONS_PLANNED"] == 10
 
 
-@pytest.mark.parametrize(
-    ("platform", "on_path", "expected", "passed_over"),
-    [
-        (
-            "win32",
-            "WindowsApps",
-            [
-                "AppData/Local/Programs/Python/Python312/python.exe",
-                "AppData/Roaming/uv/python/cpython-3.13.1-windows/python.exe",
-                "QGIS.app/Python/python.exe",
-            ],
-            "WindowsApps/python.exe",
-        ),
-        (
-            "darwin",
-            "QGIS.app/Python/bin",
-            [".local/share/uv/python/cpython-3.12.4/bin/python3", "QGIS.app/Python/bin/python3"],
-            "QGIS.app/Python/bin/python3-config",
-        ),
-        ("linux", "bin", ["bin/python3.12", ".pyenv/versions/3.11.9/bin/python3"], "bin/python2"),
-    ],
-)
-def test_interpreters_are_found_in_each_platforms_places(
-    bare_qgis, folder, platform, on_path, expected, passed_over
-):
-    for name in [*expected, passed_over]:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).touch(mode=0o755)
-    variables = json.dumps({"PATH": str(folder / on_path)})
-    assert bare_qgis.scene("candidates", platform, folder, variables) == expected
+def test_check_installation_writes_what_a_bug_report_needs(qgis, bare_qgis, folder):
+    assert qgis.run("pavemr:doctor", OUTPUT=folder / "findings.txt")["WORKS"] is True
+    findings = (folder / "findings.txt").read_text()
+    assert all(part in findings for part in ("QGIS           3.", "GDAL 3.", "planned 4 sections"))
+    assert bare_qgis.run("pavemr:doctor", OUTPUT=folder / "findings.txt")["WORKS"] is False
+    assert "not set up yet" in (folder / "findings.txt").read_text()

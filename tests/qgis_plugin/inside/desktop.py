@@ -36,9 +36,9 @@ def steps():
     treatments = QgsProject.instance().mapLayersByName("Treatments")[0].id()
     yield from run_dialog("pavemr:print", "book.pdf", INPUT=treatments)
     rows = {f"batch {size}.gpkg": {"BUDGET": size} for size in ("300k", "600k")}
-    run_batch("pavemr:plan", rows, INPUT=town.id(), YEARS=1)
-    run_batch("pavemr:print", {"batch.pdf": {}}, INPUT=str(FOLDER / "batch 300k.gpkg"))
-    run_batch("pavemr:report", {"batch.html": {}}, INPUT=str(FOLDER / "batch 300k.gpkg"))
+    yield from run_batch("pavemr:plan", rows, INPUT=town.id(), YEARS=1)
+    yield from run_batch("pavemr:print", {"batch.pdf": {}}, INPUT=str(FOLDER / "batch 300k.gpkg"))
+    yield from run_batch("pavemr:report", {"batch.html": {}}, INPUT=str(FOLDER / "batch 300k.gpkg"))
     seen["results viewer"] = [result.filename for result in resultsList.getResults()]
     utils.unloadPlugin("pavemr")
     provider = QgsApplication.processingRegistry().providerById("pavemr")

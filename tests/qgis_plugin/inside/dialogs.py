@@ -44,5 +44,7 @@ def run_batch(algorithm, rows, **shared):
         output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
         output.setValue(str(FOLDER / file))
     dialog.runAlgorithm()
+    # In the background since QGIS 3.26.
+    yield from until(lambda: "Batch execution completed" in log_of(dialog))
     seen[f"{algorithm} batch log"] = log_of(dialog)
     dialog.close()

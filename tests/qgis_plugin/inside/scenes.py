@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import after_plan
+import foreign
 import session
 from qgis.core import (
     QgsApplication,
@@ -186,12 +187,5 @@ def chain(roads, path, output):
     return {"error": outcome.error, "layers": [layer.name() for layer in project_layers()]}
 
 
-def candidates(platform, home, variables):
-    from pavemr.engine.interpreters import candidates
-
-    found = candidates(platform, json.loads(variables), Path(home), Path(home, "QGIS.app/Python"))
-    return [path.relative_to(home).as_posix() for path in found if path.is_relative_to(home)]
-
-
 if __name__ == "__main__":
-    session.serve({**vars(after_plan), **globals()})
+    session.serve({**vars(after_plan), **vars(foreign), **globals()})
