@@ -28,11 +28,17 @@ def best_outcome(problem):
         found, t = [(0.0, np.zeros(tree.n_nodes), {})], len(path)
         for node in np.flatnonzero(tree.node_parent == above):
             table, totals = joint_moves(node, path)
-            stated = announced[t] if t < len(announced) else table
+            stated = np.array(announced[t]) if t < len(announced) else table
             changes = problem.catalogue.changes[table, stated].sum(axis=1)
-            charged = problem.change_cost * tree.node_probability[node] * changes
+            includes, size = problem.catalogue.includes, problem.cost[:, t]
+            added, dropped = includes[table] > includes[stated], includes[table] < includes[stated]
+            each = problem.change_cost + problem.change_share * size
+            charged = tree.node_probability[node] * ((added | dropped) * each).sum(axis=(1, 2))
+            too_late = (added & [k.announce_ahead for k in problem.catalogue.treatments]).any(
+                (1, 2)
+            )
             values = problem.discount[t] * (weights[node] * totals + charged)
-            tried = np.flatnonzero((changes == 0) | (tree.node_baseline[node] != node))
+            tried = np.flatnonzero((changes == 0) | (tree.node_baseline[node] != node) & ~too_late)
             if t == tree.n_years - 1:
                 # Dearer and no less changed than another is no better, whatever the risk.
                 tried = tried[np.argsort(values[tried])]
@@ -71,40 +77,51 @@ def best_outcome(problem):
 
 def _joint_moves(problem):
     """A function from a node and the options so far to every valid choice for all sections."""
-    sections = range(problem.n_sections)
+    tree, project = problem.tree, problem.projects.number
+    projects = range(project.max() + 1)
+    lead = [project.tolist().index(u) for u in projects]
 
     @cache
     def year_after(history):
         """The last year of a history, as if every section had it."""
-        return step(problem, state_after(history[:-1]), np.full(len(sections), history[-1]))
+        return step(problem, state_after(history[:-1]), np.full(len(project), history[-1]))
 
     def state_after(history):
         return year_after(history).state if history else start(problem)
 
     @cache
-    def own_moves(n, history):
-        """One section's open options, and for each its total cost, spend and part in each rule."""
-        options = np.flatnonzero(ineligibility(problem, state_after(history))[n] == 0).tolist()
-        years = [year_after((*history, option)) for option in options]
-        figures = [
-            [y.total[n], y.agency_cost[n], *(_part(problem, r, y, n) for r in problem.rules)]
-            for y in years
-        ]
-        return np.array(options, dtype=int), np.reshape(figures, (-1, 2 + len(problem.rules)))
+    def figures(u, history):
+        """A project's total cost, spend and part in each rule, in the history's last year."""
+        y, own = year_after(history), np.flatnonzero(project == u)
+        parts = (sum(_part(problem, rule, y, n) for n in own) for rule in problem.rules)
+        return np.array([y.total(problem)[own].sum(), y.agency_cost[own].sum(), *parts])
+
+    @cache
+    def own_moves(u, history):
+        options = np.flatnonzero(ineligibility(problem, state_after(history))[lead[u]] == 0)
+        found = [figures(u, (*history, option)) for option in options.tolist()]
+        return options, np.reshape(found, (-1, 2 + len(problem.rules)))
 
     @cache
     def joint_moves(node, path):
-        own = [own_moves(n, tuple(options[n] for options in path)) for n in sections]
+        histories = [tuple(options[lead[u]] for options in path) for u in projects]
+        own = [own_moves(u, histories[u]) for u in projects]
         picks = list(itertools.product(*(range(len(options)) for options, _ in own)))
-        picks = np.array(picks, dtype=int).reshape(-1, len(sections))
-        table = np.column_stack([own[n][0][picks[:, n]] for n in sections])
-        sums = sum(own[n][1][picks[:, n]] for n in sections)
-        budget = problem.tree.node_budget[node]
-        valid = sums[:, 1] <= budget + allowance(budget)
+        picks = np.array(picks, dtype=int).reshape(-1, len(projects))
+        table = np.column_stack([own[u][0][picks[:, u]] for u in project])
+        sums = sum(own[u][1][picks[:, u]] for u in projects)
+        years, budgets = range(len(path)), tree.budgets[tree.node_scenario[node]]
+        earlier = [sum(figures(u, histories[u][: t + 1]) for u in projects) for t in years]
+        money = budgets[0]
+        for t in years:
+            money = budgets[t + 1] + problem.carry_over * (money - earlier[t][1])
+        valid = sums[:, 1] <= money + allowance(money)
         for column, rule in enumerate(problem.rules, start=2):
             if rule.year == len(path):
-                excess = sums[:, column] - rule.limit_at(budget)
-                valid &= (-excess if rule.at_least else excess) <= allowance(rule.limit_at(budget))
+                first = rule.year if rule.first_year is None else rule.first_year
+                limit = rule.limit * (budgets[first : rule.year + 1].sum() if rule.of_budget else 1)
+                excess = sums[:, column] + sum(year[column] for year in earlier[first:]) - limit
+                valid &= (-excess if rule.at_least else excess) <= allowance(limit)
         return table[valid], sums[valid, 0]
 
     return joint_moves
@@ -118,4 +135,5 @@ def _part(problem, rule, year, n):
     share = problem.area[n] / problem.area[rule.sections].sum()
     overall = problem.overall(year.state.condition[n])
     poor = overall < rule.poor_below - TOLERANCE
-    return share * (overall if rule.measure == "mean_condition" else poor)
+    good = overall >= 0.8 - TOLERANCE
+    return share * {"mean_condition": overall, "poor_share": poor, "good_share": good}[rule.measure]

@@ -6,6 +6,7 @@ import numpy as np
 
 from pavemr_gis.model import (
     FREE,
+    Aim,
     Catalogue,
     PastWorks,
     Problem,
@@ -14,6 +15,7 @@ from pavemr_gis.model import (
     ScenarioTree,
     Treatment,
 )
+from pavemr_gis.valuation import valued
 
 UNIT_COST = np.array([7.0, 6.0, 2.0, 4.0, 10.0, 20.0, 45.0, 90.0])
 PACE = np.array([1.0, 0.9, 0.9, 0.8, 0.7, 0.6, 0.5, 0.45, 1.0])
@@ -120,10 +122,55 @@ def _with_past(problem):
     return _with_treatments(aged, {"2": {"repeat_after": 2}})
 
 
+def _with_waits(problem):
+    seals = tuple((code, 2) for code in "345")
+    return _with_treatments(problem, {"4": {"waits": seals}, "6": {"waits": (*seals, ("7", 3))}})
+
+
+def _with_seal_limit(problem):
+    problem = _with_treatments(problem, {c: {"is_seal": True} for c in "2345"})
+    return replace(problem, catalogue=replace(problem.catalogue, most_seals=1))
+
+
+def _with_pace(problem):
+    """So uneven that a better road can end the year below a worse one."""
+    return replace(problem, pace=np.random.default_rng(4).uniform(0.2, 3.0, (2, 4, 21)))
+
+
+def _for_life(problem):
+    aim = Aim("condition", "continuation", inflation=0.02)
+    return valued(replace(_with_pace(_with_waits(problem)), aim=aim, discount_rate=0.06))
+
+
+def _with_total(problem, share, at_least, **more):
+    everyone, last = np.ones(problem.n_sections, dtype=bool), problem.tree.n_years - 1
+    total = Rule(
+        "the network",
+        "spend",
+        last,
+        everyone,
+        share,
+        at_least,
+        of_budget=True,
+        first_year=0,
+        **more,
+    )
+    return replace(problem, rules=(*problem.rules, total))
+
+
+def _in_pairs(problem):
+    """The first section with the last, and so on inwards, with twice the money."""
+    n, tree = problem.n_sections, problem.tree
+    project = np.minimum(np.arange(n), np.arange(n)[::-1])
+    return replace(problem, project=project, tree=replace(tree, budgets=2 * tree.budgets))
+
+
 def _mean(problem):
     return float(np.average(problem.overall(problem.condition), weights=problem.area))
 
 
+# The reference MILP refuses these by name.
+BEYOND_THE_MILP = ("continuation", "life", "pace", "seal_limit", "project", "life_in_projects")
 # Everything beyond the paper's model, each as a change to a problem. Some leave no valid plan.
 EXTENSIONS = {
     "plain": lambda p: p,
@@ -148,4 +195,20 @@ EXTENSIONS = {
     "poor_share": lambda p: _with_rule(p, "poor_share", 0.5, False, poor_below=_mean(p)),
     "risk": lambda p: replace(p, risk=Risk(0.8, 0.3)),
     "worst_case": lambda p: replace(p, risk=Risk(1.0, 0.0), baseline_weight=0.0),
+    "condition": lambda p: valued(replace(p, aim=Aim("condition"), importance=p.area**0.9)),
+    "continuation": lambda p: valued(replace(_with_waits(p), aim=Aim("cost", "continuation"))),
+    "life": _for_life,
+    "good_share": lambda p: _with_rule(p, "good_share", 0.2, True),
+    "pace": _with_pace,
+    "waits": _with_waits,
+    "seal_limit": _with_seal_limit,
+    "carry_over": lambda p: replace(p, carry_over=0.7),
+    "pooled": lambda p: _with_total(p, 0.6, False),
+    "group_total": lambda p: _with_total(p, 0.1, True, treatments=np.arange(8) < 5),
+    "change_share": lambda p: replace(p, change_share=0.15, change_cost=100.0),
+    "announce_ahead": lambda p: _with_treatments(p, {c: {"announce_ahead": True} for c in "456"}),
+    "project": _in_pairs,
+    "life_in_projects": lambda p: _for_life(
+        replace(_in_pairs(p), carry_over=1.0, change_share=0.05)
+    ),
 }

@@ -42,18 +42,20 @@ def replanned(problem: Problem, first: Plan, runner: Runner) -> Outcome:
 def remainder(problem: Problem, budgets: Floats, done: Ints, announced: Ints) -> Problem:
     """The certain problem that is left once the (section, year) options `done` are history.
 
-    Each treatment's change cost joins its delay cost: added where it was not announced, taken
+    Each treatment's change cost becomes its surcharge: added where it was not announced, taken
     off where it was. That shifts the objective by a constant, and leaves the best plan as it is.
     """
     years_done = done.shape[1]
     committed = np.array(problem.committed)
     committed[:, :years_done] = done
-    change = problem.change_cost * np.where(problem.catalogue.includes[announced], -1.0, 1.0)
-    change[:, :years_done] = 0.0
+    listed, later = problem.catalogue.includes[announced], np.arange(len(budgets)) >= years_done
+    charges = np.stack([problem.change_charges(t) for t in range(len(budgets))], axis=1)
+    ahead = np.array([treatment.announce_ahead for treatment in problem.catalogue.treatments])
     return replace(
         with_certain_budgets(problem, budgets),
         committed=committed,
-        delay_cost=problem.delay_cost + change,
+        forbidden=problem.forbidden | (ahead & ~listed & later[:, None]),
+        surcharge=np.where(listed, -charges, charges) * later[:, None],
         rules=tuple(rule for rule in problem.rules if rule.year >= years_done),
     )
 

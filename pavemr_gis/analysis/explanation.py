@@ -34,6 +34,7 @@ _INELIGIBLE = {
     Ineligibility.STOP_GAP: "It is below the stop-gap level, so it must get some work in {1}.",
     Ineligibility.FORBIDDEN: "{0} is not allowed here in {1}.",
     Ineligibility.TOO_SOON: "{0} is barred in {1}: too soon after the last one.",
+    Ineligibility.TOO_MANY_SEALS: "{0} is barred in {1}: it has had all the seals allowed.",
     Ineligibility.CONDITION_TOO_LOW: "{0} is barred in {1}: the pavement is too worn for it.",
     Ineligibility.CONDITION_TOO_HIGH: "{0} is barred in {1}: the pavement is too good for it.",
     Ineligibility.DEARER_THAN_REHABILITATION: (
@@ -41,7 +42,7 @@ _INELIGIBLE = {
     ),
 }
 # Nearly every section has one of the others, so they are named only where nothing else is open.
-_ALWAYS_NAMED = 6
+_ALWAYS_NAMED = 7
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,6 @@ from pavemr_gis.model import (
     ineligibility,
     step,
 )
-from pavemr_gis.model.arrays import N_INDICATORS
-from pavemr_gis.model.step import NEVER
 
 
 def area_shares(problem: Problem) -> Floats:
@@ -58,10 +56,10 @@ def backlog(problem: Problem, condition: Floats, year: int, poor_below: float) -
         problem,
         forbidden=np.broadcast_to(problem.forbidden.all(1, keepdims=True), problem.forbidden.shape),
         committed=np.full((n, years), FREE),
+        project=None,
         floor=np.full((n, years), -np.inf),
     )
-    never = np.full((n, len(problem.catalogue.codes)), NEVER)
-    state = State(year, condition, np.zeros((n, N_INDICATORS, 1)), np.zeros(n, dtype=bool), never)
+    state = State.bare(problem, year, condition)
     tried = [step(free, state, np.full(n, o)) for o in range(len(problem.catalogue.options))]
     cost = np.column_stack([one.agency_cost for one in tried])
     reached = np.column_stack([problem.overall(one.state.condition) for one in tried])

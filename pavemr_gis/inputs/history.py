@@ -16,7 +16,7 @@ from pavemr_gis.model import (
     ScenarioTree,
     start,
 )
-from pavemr_gis.model.step import band_of
+from pavemr_gis.model.step import band_of, worn
 from pavemr_gis.remedies import option
 
 from .findings import Findings
@@ -103,7 +103,7 @@ def age(problem: Problem, years: Ints, surveyed: Floats) -> Problem:
             past.bands[before],
         )
         then = replace(problem, tree=one_year, past_works=earlier, untreated_age=untreated_age)
-        condition[rows] = np.maximum(0.0, condition[rows] - start(then).losses[rows, :, 0])
+        condition[rows] = worn(problem, condition, start(then).losses[:, :, 0])[rows]
         untreated_age[rows] += 1
         unseen = (years[past.section] >= ago) & ~(surveyed[past.section] >= first - ago)
         done = unseen & (past.years_ago == ago)

@@ -1,5 +1,6 @@
 """The planning model of Ameri et al. (2019), on NumPy alone. "eq." cites its equations."""
 
+from .aims import Aim
 from .arrays import BANDS, GOOD, INDICATORS, N_INDICATORS, POOR, TOLERANCE, Flags, Floats, Ints
 from .catalogue import NOTHING, Catalogue, Treatment
 from .errors import AuditError, InputError, NoPlanError, PaveMRError
@@ -24,6 +25,7 @@ __all__ = [
     "POOR",
     "TOLERANCE",
     "UNTREATED",
+    "Aim",
     "AuditError",
     "Catalogue",
     "Flags",

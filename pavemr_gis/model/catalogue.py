@@ -29,6 +29,14 @@ class Treatment:
     resets_curve: bool = True
     """Whether a section follows this treatment's curve under the `latest` curve rule."""
     group: str = ""
+    waits: tuple[tuple[str, int], ...] = ()
+    """For other treatments' codes, the least years from this work to theirs."""
+    is_seal: bool = False
+    """Whether it counts towards `Catalogue.most_seals`."""
+    announce_ahead: bool = False
+    """Whether it may be done only where and when the announced plan has it."""
+    variant_of: str = ""
+    """The code of the treatment that this one is, at another price and in another condition."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +46,8 @@ class Catalogue:
     treatments: tuple[Treatment, ...]
     combinations: tuple[tuple[str, ...], ...] = ()
     """Codes that may be applied together in one year (eq. 28, 29)."""
+    most_seals: int | None = None
+    """The most seals that a section may have before other work resets its curve."""
 
     @cached_property
     def codes(self) -> tuple[str, ...]:
@@ -62,6 +72,11 @@ class Catalogue:
             " + ".join(self.treatments[k].name for k in option) or "No work"
             for option in self.options
         )
+
+    def with_variants(self, treatments: list[int]) -> list[int]:
+        """These treatments, and then those that are variants of them."""
+        codes = {self.codes[k] for k in treatments}
+        return treatments + [k for k, t in enumerate(self.treatments) if t.variant_of in codes]
 
     def option(self, label: str) -> int:
         """The option with this label, its codes in any order. Raises `KeyError` for none."""
@@ -117,6 +132,26 @@ class Catalogue:
         return np.array([[c in t.no_dearer_than for c in self.codes] for t in self.treatments])
 
     @cached_property
-    def repeat_after(self) -> Ints:
-        """(treatment,)."""
-        return np.array([t.repeat_after for t in self.treatments], dtype=np.int64)
+    def waits(self) -> Ints:
+        """(earlier treatment, later treatment): the least years from one to the other."""
+        waits = np.diag([t.repeat_after for t in self.treatments]).astype(np.int64)
+        for k, treatment in enumerate(self.treatments):
+            for code, years in treatment.waits:
+                waits[k, self.codes.index(code)] = max(years, waits[k, self.codes.index(code)])
+        return waits
+
+    @cached_property
+    def seals(self) -> Flags:
+        """(treatment,): whether it counts towards a limit on seals, where there is one."""
+        return np.array([t.is_seal and self.most_seals is not None for t in self.treatments])
+
+    @cached_property
+    def clears_seals(self) -> Flags:
+        """(treatment,): whether the count of seals starts again after it."""
+        return np.array([t.resets_curve and not t.is_seal for t in self.treatments])
+
+    @cached_property
+    def unannounced(self) -> Flags:
+        """(option, announced option): whether the first adds work that must be announced ahead."""
+        ahead = self.includes & [t.announce_ahead for t in self.treatments]
+        return ahead @ ~self.includes.T

@@ -6,8 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .aims import Aim, Continuation
 from .arrays import N_INDICATORS, Flags, Floats, Ints
 from .catalogue import Catalogue
+from .projects import Projects, runs
 from .rules import Risk, Rule
 from .tree import ScenarioTree
 
@@ -39,8 +41,7 @@ class PastWorks:
         """The works of these sections, which may repeat, numbered by their place among them."""
         order = np.argsort(self.section, kind="stable")
         first, end = (np.searchsorted(self.section[order], sections, s) for s in ("left", "right"))
-        owner = np.repeat(np.arange(len(sections)), end - first)
-        entries = order[first[owner] + np.arange(len(owner)) - np.searchsorted(owner, owner)]
+        entries, owner = runs(order, first, end)
         return PastWorks(
             owner, self.treatment[entries], self.years_ago[entries], self.bands[entries]
         )
@@ -117,6 +118,25 @@ class Problem:
     rules: tuple[Rule, ...] = ()
     risk: Risk = field(default_factory=Risk)
 
+    # With these at their defaults, the model is the paper's.
+    pace: Floats | None = None
+    """(family, indicator, knot): multiplies each loss, at even steps of present condition."""
+    project: Ints | None = by_section(default=None)
+    """(section,): `Projects.number`. A project's sections share their commitments and rules."""
+    carry_over: float = 0.0
+    """The share of unspent money that the next year may use."""
+    change_share: float = 0.0
+    """The share of a treatment's full cost that a change adds to `change_cost`."""
+    surcharge: Floats | None = by_section(default=None)
+    """(section, year, treatment): counted in the objective for that work, but in no budget."""
+    aim: Aim = field(default_factory=Aim)
+    importance: Floats | None = by_section(default=None)
+    """(section,): its weight in the condition objective, in square metres. None is its area."""
+    condition_price: float = 0.0
+    """The first year's cost of one unit of `importance` at the worst condition."""
+    continuation: Continuation | None = None
+    """Takes the place of `asset_value`."""
+
     @property
     def n_sections(self) -> int:
         return len(self.section_ids)
@@ -145,17 +165,69 @@ class Problem:
         smallest = self.curve_rule == "smallest"
         return np.array([smallest or t.resets_curve for t in self.catalogue.treatments])
 
+    @cached_property
+    def projects(self) -> Projects:
+        own = np.arange(self.n_sections)
+        return Projects(own if self.project is None else self.project, self.area)
+
+    @property
+    def condition_weight(self) -> Floats:
+        """(section,): `importance`, or else the area."""
+        return self.area if self.importance is None else self.importance
+
+    @cached_property
+    def condition_prices(self) -> Floats:
+        """(year,): `condition_price`, with inflation."""
+        return self.condition_price * (1 + self.aim.inflation) ** np.arange(self.tree.n_years)
+
+    @cached_property
+    def budget_rules(self) -> tuple[Rule, ...]:
+        """Each year's budget (eq. 17) as a rule.
+
+        With carry-over, spend and budgets are both summed from the first year, each year's share
+        shrinking as unspent money does.
+        """
+        everyone, first = np.ones(self.n_sections, dtype=bool), 0 if self.carry_over else None
+        rule = Rule("the network", "spend", 0, everyone, 1.0, False, of_budget=True)
+        rule = replace(rule, first_year=first, decay=self.carry_over)
+        return tuple(replace(rule, year=t) for t in range(self.tree.n_years))
+
+    @cached_property
+    def spend_cap(self) -> Floats:
+        """(node,): the most that can be spent there, were nothing spent before."""
+        rules, tree = self.budget_rules, self.tree
+        return np.array([rules[t].limit_at(tree, node) for node, t in enumerate(tree.node_year)])
+
+    def change_charges(self, t: int) -> Floats:
+        """(section, treatment): the cost of adding it to year t's announced plan or dropping it."""
+        return self.change_cost + self.change_share * self.cost[:, t]
+
+    def charge_for_changes(self, t: int, options: Ints, announced: Ints) -> Floats:
+        """(section,): the undiscounted change cost of these options in year t (eq. 30)."""
+        includes = self.catalogue.includes
+        return (self.change_charges(t) * (includes[options] != includes[announced])).sum(axis=1)
+
     def overall(self, condition: Floats) -> Floats:
         """Overall condition (eq. 13) from indicators on the last axis."""
         return self.overall_constant + (condition * self.weights).sum(axis=-1)
 
     def take(self, sections: Ints) -> "Problem":
-        """The problem of these sections, which may repeat, without the rules that link them."""
-        names = (part.name for part in fields(self) if part.metadata.get("by_section"))
+        """The problem of these sections, which may repeat, with nothing that ties them together."""
+        arrays = {
+            f.name: getattr(self, f.name) for f in fields(self) if f.metadata.get("by_section")
+        }
+        rows: dict[str, Any] = {k: v if v is None else v[sections] for k, v in arrays.items()}
+        rows["project"] = None
         return replace(
             self,
             section_ids=tuple(map(self.section_ids.__getitem__, sections.tolist())),
             past_works=self.past_works.of(sections),
+            continuation=self.continuation and self.continuation.of(sections),
             rules=(),
-            **{name: getattr(self, name)[sections] for name in names},
+            **rows,
         )
+
+    def take_projects(self, projects: Ints) -> tuple["Problem", Ints]:
+        """The problem of these projects, which may repeat, and the sections that it has."""
+        sections, owner = self.projects.members(projects)
+        return replace(self.take(sections), project=owner), sections

@@ -9,10 +9,12 @@ import numpy as np
 from .arrays import N_INDICATORS, TOLERANCE, Floats, Ints
 from .money import contrasting_money
 from .problem import Problem
+from .rules import Rule
 from .step import Ineligibility, State, Year, ineligibility, start, step
 
 COST_PARTS = {
     **{name: name for name in ("agency_cost", "delay_cost", "vehicle_cost", "crash_cost")},
+    "condition_cost": "condition_cost",
     "value_lost": "salvage_loss",
 }
 """Each cost's column in stored tables, and its name in `Year` and `Outcome`."""
@@ -34,6 +36,7 @@ class Outcome:
     delay_cost: Floats
     vehicle_cost: Floats
     crash_cost: Floats
+    condition_cost: Floats
     salvage_loss: Floats
     violations: tuple[str, ...]
     """Each rule that the choices break, in words. Empty for a valid plan."""
@@ -48,10 +51,28 @@ class Outcome:
         return self.problem.overall(self.condition)
 
     @cached_property
+    def node_parts(self) -> dict[str, Floats]:
+        """(node,): each of `costs` as the objective counts it, weighted and discounted."""
+        problem, users = self.problem, ("delay_cost", "vehicle_cost", "crash_cost")
+        weights = dict.fromkeys(users, problem.aim.user_weight)
+        weights["agency_cost"] = problem.aim.spend_weight
+        discount = problem.discount[problem.tree.node_year]
+        return {k: weights.get(k, 1.0) * v.sum(axis=0) * discount for k, v in self.costs.items()}
+
+    @cached_property
     def node_cost(self) -> Floats:
-        """(node,): all five costs, discounted."""
-        total = np.sum([cost.sum(axis=0) for cost in self.costs.values()], axis=0)
-        return total * self.problem.discount[self.problem.tree.node_year]
+        """(node,): the sum of `node_parts`."""
+        return np.sum(list(self.node_parts.values()), axis=0)
+
+    @cached_property
+    def available(self) -> Floats:
+        """(node,): its budget, and what is carried over to it."""
+        problem, tree = self.problem, self.problem.tree
+        money, spent = tree.node_budget.astype(float), self.agency_cost.sum(axis=0)
+        for node, parent in enumerate(tree.node_parent):
+            if parent >= 0:
+                money[node] += problem.carry_over * (money[parent] - spent[parent])
+        return money
 
     @cached_property
     def scenario_cost(self) -> Floats:
@@ -67,8 +88,12 @@ class Outcome:
     @cached_property
     def scenario_change_cost(self) -> Floats:
         """(scenario,), discounted."""
-        problem = self.problem
-        return problem.change_cost * (self.changes[problem.tree.node] @ problem.discount)
+        problem, tree, chosen = self.problem, self.problem.tree, self.choices
+        charged = problem.change_cost * self.changes.astype(float)
+        for node in np.flatnonzero(self.changes) if problem.change_share else ():
+            announced, t = chosen[:, tree.node_baseline[node]], tree.node_year[node]
+            charged[node] = problem.charge_for_changes(t, chosen[:, node], announced).sum()
+        return charged[tree.node] @ problem.discount
 
     @property
     def expected_cost(self) -> float:
@@ -105,6 +130,7 @@ def replay(problem: Problem, choices: Ints) -> Outcome:
     costs = {part: np.empty(shape, order="F") for part in COST_PARTS.values()}
     condition = np.empty((*shape, N_INDICATORS))
     violations: list[str] = []
+    limits = LimitAudit(problem)
     seen, barred = None, np.empty((0, 0), dtype=np.int8)
     for node, state, year in walk(problem, choices):
         if state is not seen:
@@ -113,7 +139,8 @@ def replay(problem: Problem, choices: Ints) -> Outcome:
         for part, values in costs.items():
             values[:, node] = getattr(year, part)
         violations += _barred_choices(problem, node, choices[:, node], barred)
-        violations += broken_limits(problem, node, year)
+        violations += _uncoordinated(problem, node, choices)
+        violations += limits.broken(node, year)
     return Outcome(problem, choices, condition, **costs, violations=tuple(violations))
 
 
@@ -142,21 +169,46 @@ def _barred_choices(problem: Problem, node: int, options: Ints, barred: Ints) ->
         )
 
 
-def broken_limits(problem: Problem, node: int, year: Year) -> Iterator[str]:
-    budget, spent = float(problem.tree.node_budget[node]), float(year.agency_cost.sum())
-    if spent > budget + allowance(budget):
-        yield "{}: {} is spent of a budget of {}".format(
-            place(problem, node), *contrasting_money(spent, budget)
-        )
-    for rule in problem.rules:
-        if rule.year != problem.tree.node_year[node]:
-            continue
-        value, limit = (
-            float(rule.contributions(problem, year, slice(None)).sum()),
-            rule.limit_at(budget),
-        )
-        if rule.sign * (value - limit) > allowance(limit):
-            yield (
-                f"{place(problem, node)}: {rule.kind.words} {rule.label} is "
-                f"{value:,.10g}, not at {'least' if rule.at_least else 'most'} {limit:,.10g}"
-            )
+def _uncoordinated(problem: Problem, node: int, choices: Ints) -> Iterator[str]:
+    """Sections that part from their project, or do unannounced work that needs announcing."""
+    projects, options = problem.projects, choices[:, node]
+    announced = choices[:, problem.tree.node_baseline[node]]
+    faults = {
+        "differs from the rest of its project": options != options[projects.lead][projects.number],
+        "was not announced": problem.catalogue.unannounced[options, announced],
+    }
+    for fault, wrong in faults.items():
+        if wrong.any():
+            section = problem.section_ids[wrong.argmax()]
+            yield f"{place(problem, node)}: the work on section {section} {fault}"
+
+
+class LimitAudit:
+    """Checks the budgets and rules node by node. Each node must come after its parent."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._figures: dict[tuple[Rule, int], float] = {}
+        self._spent: dict[int, float] = {}
+
+    def broken(self, node: int, year: Year) -> list[str]:
+        """Each limit that is passed at this node, in words."""
+        problem, tree, found = self._problem, self._problem.tree, []
+        t, when = int(tree.node_year[node]), place(problem, node)
+        spent = self._spent[node] = float(year.agency_cost.sum())
+        budget, along = problem.spend_cap[node], problem.budget_rules[t].along(tree, node)
+        used = sum(weight * self._spent[v] for v, weight in along.items())
+        if used > budget + allowance(budget):
+            figures = contrasting_money(spent, budget - (used - spent))
+            found.append("{}: {} is spent of a budget of {}".format(when, *figures))
+        for rule in (rule for rule in problem.rules if rule.counts_in(t)):
+            self._figures[rule, node] = float(rule.contributions(problem, year, slice(None)).sum())
+            if rule.year != t:
+                continue
+            value = sum(w * self._figures[rule, v] for v, w in rule.along(tree, node).items())
+            if rule.sign * (value - (limit := rule.limit_at(tree, node))) > allowance(limit):
+                found.append(
+                    f"{when}: {rule.kind.words} {rule.label} is {value:,.10g}, not at "
+                    f"{'least' if rule.at_least else 'most'} {limit:,.10g}"
+                )
+        return found

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, assert_never
 
 import numpy as np
 
-from .arrays import TOLERANCE, Flags, Floats, Ints
+from .arrays import GOOD, TOLERANCE, Flags, Floats, Ints
+from .tree import ScenarioTree
 
 if TYPE_CHECKING:
     from .problem import Problem
     from .step import Year
 
-Measure = Literal["spend", "mean_condition", "poor_share"]
+Measure = Literal["spend", "mean_condition", "poor_share", "good_share"]
 """Every `match` on a measure ends in `assert_never`, so mypy lists each that a new one needs."""
 
 
@@ -29,7 +30,7 @@ class Rule:
 
     `spend` is their agency cost. `mean_condition` is their overall condition at the year's end,
     weighted by area. `poor_share` is the share of their area that ends the year below
-    `poor_below`.
+    `poor_below`, and `good_share` the share that ends it at `GOOD` or above.
     """
 
     label: str
@@ -45,6 +46,10 @@ class Rule:
     of_budget: bool = False
     """Spend only: `limit` is a share of the budget that arrives."""
     poor_below: float = 0.5
+    first_year: int | None = None
+    """Spend only: the limit is on the sum from this year to `year`, as is any budget in it."""
+    decay: float = 1.0
+    """In that sum, each year counts this share of what the year after it does."""
 
     @property
     def sign(self) -> float:
@@ -60,6 +65,8 @@ class Rule:
                 return Kind("mean condition of", "condition", rises_with_condition=True)
             case "poor_share":
                 return Kind("poor share of", "share")
+            case "good_share":
+                return Kind("good share of", "share", rises_with_condition=True)
         assert_never(self.measure)
 
     @property
@@ -67,8 +74,21 @@ class Rule:
         """Whether the measure is a mean over the sections' area, and not a sum of money."""
         return self.kind.unit != "money"
 
-    def limit_at(self, budget: float) -> float:
-        return self.limit * budget if self.of_budget else self.limit
+    def along(self, tree: ScenarioTree, node: int) -> dict[int, float]:
+        """The nodes whose figures the rule adds up at a node of its year, with their weights."""
+        path = tree.node[tree.node_scenario[node]].tolist()
+        first = self.year if self.first_year is None else self.first_year
+        return {path[t]: self.decay ** (self.year - t) for t in range(first, self.year + 1)}
+
+    def counts_in(self, t: int) -> bool:
+        """Whether year t's figure is among those that the rule adds up."""
+        return t == self.year or (self.first_year is not None and self.first_year <= t < self.year)
+
+    def limit_at(self, tree: ScenarioTree, node: int) -> float:
+        if not self.of_budget:
+            return self.limit
+        along = self.along(tree, node).items()
+        return self.limit * float(sum(weight * tree.node_budget[v] for v, weight in along))
 
     def contributions(self, problem: "Problem", year: "Year", sections: Ints | slice) -> Floats:
         """What each of these sections adds to the measure. `year` has a row for each of them."""
@@ -82,6 +102,8 @@ class Rule:
                 value = overall
             case "poor_share":
                 value = overall < self.poor_below - TOLERANCE
+            case "good_share":
+                value = overall >= GOOD - TOLERANCE
             case _:
                 assert_never(self.measure)
         if self.by_area:

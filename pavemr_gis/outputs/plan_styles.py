@@ -74,6 +74,7 @@ MONEY = {
     "delay_cost": "Delay cost",
     "vehicle_cost": "Extra vehicle cost",
     "crash_cost": "Crash cost",
+    "condition_cost": "Shortfall in condition",
     "value_lost": "Value lost",
     "budget": "Budget",
     "spend": "Spend",

@@ -83,43 +83,38 @@ def _making_room(problem: Problem, choices: Ints, sections: Ints) -> Iterator[tu
             yield rows, np.where(follows, before, dropped)
 
 
-def limited_rows(problem: Problem) -> list[tuple[int, Rule | None]]:
-    """Each limit that sections share: a node, with one of its year's rules or its budget."""
+def limited_rows(problem: Problem) -> list[tuple[int, Rule]]:
+    """Each limit that sections share: a node, with its budget or one of its year's rules."""
     return [
         (node, rule)
         for node, t in enumerate(problem.tree.node_year.tolist())
-        for rule in (None, *problem.rules)
-        if rule is None or rule.year == t
+        for rule in (problem.budget_rules[t], *problem.rules)
+        if rule.year == t
     ]
 
 
 def limits(problem: Problem) -> Floats:
     """(row,): the most that the sum of each of `effects`' uses may be."""
-    budget = problem.tree.node_budget
-    return np.array(
-        [
-            budget[node] if rule is None else rule.limit_at(budget[node]) * rule.sign
-            for node, rule in limited_rows(problem)
-        ]
-    )
+    rows = limited_rows(problem)
+    return np.array([rule.sign * rule.limit_at(problem.tree, node) for node, rule in rows])
 
 
-def effects(problem: Problem, sections: Ints, choices: Ints) -> tuple[Flags, Floats, Floats]:
-    """For each row of choices: whether it is allowed, its cost, and its use of each limit."""
-    part, tree = problem.take(sections), problem.tree
+def effects(problem: Problem, projects: Ints, choices: Ints) -> tuple[Flags, Floats, Floats]:
+    """For each project and its row of choices: whether it is allowed, its cost, and its uses."""
+    (part, sections), tree = problem.take_projects(projects), problem.tree
     weights, rows = node_weights(problem), limited_rows(problem)
-    allowed, use = np.ones(len(sections), dtype=bool), np.zeros((len(sections), len(rows)))
-    changes = problem.catalogue.changes[choices, choices[:, tree.node_baseline]]
+    along = [rule.along(tree, node) for node, rule in rows]
+    choices, own = choices[part.projects.number], np.arange(len(sections))
+    announced = choices[:, tree.node_baseline]
+    barred = problem.catalogue.unannounced[choices, announced].any(axis=1)
+    cost, use = np.zeros(len(sections)), np.zeros((len(sections), len(rows)))
     likely = tree.node_probability * problem.discount[tree.node_year]
-    cost = problem.change_cost * (changes @ likely)
     for node, state, year in walk(part, choices):
-        allowed &= ineligibility(part, state)[np.arange(len(sections)), choices[:, node]] == 0
-        cost += weights[node] * year.total
-        for column, (at, rule) in enumerate(rows):
-            if at == node:
-                use[:, column] = (
-                    rule.sign * rule.contributions(problem, year, sections)
-                    if rule
-                    else year.agency_cost
-                )
-    return allowed, cost, use
+        barred |= ineligibility(part, state)[own, choices[:, node]] > 0
+        changed = part.charge_for_changes(state.year, choices[:, node], announced[:, node])
+        cost += weights[node] * year.total(part) + likely[node] * changed
+        for column, (_, rule) in enumerate(rows):
+            if weight := along[column].get(node):
+                use[:, column] += weight * rule.sign * rule.contributions(problem, year, sections)
+    total = part.projects.total
+    return ~total(barred, np.logical_or), total(cost), total(use)

@@ -105,10 +105,14 @@ def recourse(
             )
     tree = plan.problem.tree
     changes = problem.catalogue.changes[plan.choices, announced[:, tree.node_year]].sum(axis=0)
-    expected = tree.probability @ (changes[tree.node] @ problem.discount)
+    charged = [
+        problem.charge_for_changes(t, plan.choices[:, node], announced[:, t]).sum()
+        for node, t in enumerate(tree.node_year)
+    ]
+    expected = tree.probability @ (np.array(charged)[tree.node] @ problem.discount)
     scenario = matching_scenario(plan, amounts)
     count = int(changes[tree.node[scenario]].sum())
-    return Recourse(plan, count, problem.change_cost * float(expected), gap_money)
+    return Recourse(plan, count, float(expected), gap_money)
 
 
 def _share_of_time(options: SolveOptions, spent: float, searches: int) -> SolveOptions:
@@ -121,7 +125,9 @@ def _share_of_time(options: SolveOptions, spent: float, searches: int) -> SolveO
 def _recourse_problem(problem: Problem, tree: ScenarioTree, done: Ints, announced: Ints) -> Problem:
     """Equation 1 with the announced plan fixed: every scenario pays for its departures from it."""
     rest = remainder(problem, tree.budgets[0], done, announced)
-    return replace(rest, tree=tree, risk=problem.risk, change_cost=0.0, baseline_weight=0.0)
+    return replace(
+        rest, tree=tree, risk=problem.risk, change_cost=0.0, change_share=0.0, baseline_weight=0.0
+    )
 
 
 def _tree_after(tree: ScenarioTree, so_far: int, t: int, amount: float) -> ScenarioTree:

@@ -67,7 +67,9 @@ def assert_same(first, second, name="problem"):
     if is_dataclass(first):
         for field in fields(first):
             ours, theirs = getattr(first, field.name), getattr(second, field.name)
-            if field.name == "steps":  # Either may hold ages that the plan never reaches.
+            if (
+                field.name == "deterioration_rates"
+            ):  # Either may hold ages that the plan never reaches.
                 ages = min(ours.shape[-1], theirs.shape[-1])
                 ours, theirs = ours[..., :ages], theirs[..., :ages]
             assert_same(ours, theirs, f"{name}.{field.name}")

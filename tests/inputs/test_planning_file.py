@@ -144,6 +144,6 @@ def test_explicit_files_are_read_as_the_independent_audit_reads_them(tmp_path, m
             allowed = [case.allows(section, theirs[k], label) for label in labels]
             assert allowed == list(barred[k] == Ineligibility.NONE)
             audited = case.step(section, theirs[k], labels[options[k]])
-            assert year.total[k] == pytest.approx(audited.total, rel=1e-12)
+            assert year.total(problem)[k] == pytest.approx(audited.total, rel=1e-12)
             theirs[k] = audited.state
         ours = year.state

@@ -24,12 +24,12 @@ from tests.networks import CATALOGUE, random_problem
 def road(condition=0.5, years=3, **changes):
     """One section. Untreated it loses 0.1 a year; after treatment k, 0.01 k times the age."""
     base = random_problem(0, sections=1, years=years, uncertain=0, budget=1000)
-    steps = np.full(base.steps.shape, 0.1)
+    steps = np.full(base.deterioration_rates.shape, 0.1)
     steps[:, :-1] = 0.01 * np.arange(1, 9)[:, None, None, None] * (1 + np.arange(steps.shape[4]))
     fixed = {
         "condition": np.full((1, 4), condition),
         "wear": np.ones(1),
-        "steps": steps,
+        "deterioration_rates": steps,
         "cost": np.full((1, years, 8), 100.0),
         "delay_cost": np.full((1, years, 8), 7.0),
         "vehicle_cost": np.tile([50.0, 40.0, 10.0], (1, years, 1)),

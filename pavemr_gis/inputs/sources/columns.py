@@ -21,7 +21,7 @@ RESULT_COLUMNS = (
 OTHER_COLUMNS = (
     *("fid", "geom", "geometry", "section_fid", "scenario", "probability", "year", "treatment"),
     *("treatment_name", "announced_treatment", "change", "chance"),
-    *("agency_cost", "delay_cost", "vehicle_cost", "crash_cost", "value_lost"),
+    *("agency_cost", "delay_cost", "vehicle_cost", "crash_cost", "condition_cost", "value_lost"),
 )
 RESERVED = frozenset((*NETWORK_COLUMNS, *PLANNING_COLUMNS, *RESULT_COLUMNS, *OTHER_COLUMNS))
 OWN_PREFIX = "source_"

@@ -22,6 +22,7 @@ PARTS = {
     "delay_cost": ("Delay at road works", "#d55e00"),
     "vehicle_cost": ("Extra vehicle costs", "#e69f00"),
     "crash_cost": ("Extra crash costs", "#cc79a7"),
+    "condition_cost": ("Shortfall in condition", "#009e73"),
     "value_lost": ("Value lost to wear", "#9aa7b4"),
 }
 

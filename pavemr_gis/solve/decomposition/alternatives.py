@@ -23,10 +23,13 @@ def extra_costs(plan: Plan, progress: Progress) -> Floats:
     The section follows the baseline until that year, takes the option in every scenario, and plans
     its later years afresh, paying the duals. The option chosen gets 0, and one that is
     barred or leads to a dead end NaN. A negative figure means that it did not fit what was left of
-    a budget. Without duals, nothing is known of the others: all are NaN.
+    a budget. Without duals, nothing is known of the others: all are NaN. The sections of a
+    project each get the whole project's figure.
     """
     baseline = np.ascontiguousarray(plan.choices[:, plan.problem.tree.node[0]], dtype=CHOICE)
     costs, linking = _open_options(plan, baseline), linking_constraints(plan.problem)
+    projects = plan.problem.projects
+    baseline, costs = baseline[projects.lead], costs[projects.lead]
     duals = stored_duals(plan, len(linking.limit))
     if duals is None:
         costs[:] = np.nan
@@ -36,7 +39,7 @@ def extra_costs(plan: Plan, progress: Progress) -> Floats:
     chosen = baseline[:, :, None].astype(int)
     costs -= np.take_along_axis(costs, chosen, axis=2)
     np.put_along_axis(costs, chosen, 0.0, axis=2)
-    return costs
+    return costs[projects.number]
 
 
 def _weigh(
@@ -49,7 +52,9 @@ def _weigh(
 ) -> None:
     with install_listener("numba:compile", deadline), workers(threads) as executor:
         pricer = Pricer(linking, executor, deadline)
-        paid = np.add.reduceat(linking.section_duals(duals), pricer.tree.year_start[:-1], axis=2)
+        paid = np.add.reduceat(
+            linking.section_duals(duals, yearly=True), pricer.tree.year_start[:-1], axis=2
+        )
         paid = np.ascontiguousarray(paid.transpose(0, 2, 1)) / linking.problem.neutral_weights.sum()
         uncapped = np.full(baseline.shape[1], np.inf)
 

@@ -60,26 +60,33 @@ def check_arithmetic(pricer: Pricer) -> None:
             prover, scenario = _prover(pricer, int(tree.budgets[:, t].argmin()))
             lean = prover.linking.problem.tree
             _check_spend(prover, lean.node[lean.budgets[:, t].argmin(), t : t + 1], scenario)
-        rules = _separate_minimums(problem, t)
-        least = sum(rule.limit_at(budget) for rule in rules)
-        if least > budget + (1 + len(rules)) * allowance(budget):
-            raise NoPlanError(infeasibility_text.minimums_too_high(problem, t, rules), proved=True)
+        nodes = tree.node[:, t]
+        node = int(nodes[problem.spend_cap[nodes].argmin()])
+        rules, most = _separate_minimums(problem, node), problem.spend_cap[node]
+        least = sum(rule.limit_at(tree, node) for rule in rules)
+        if least > most + (1 + len(rules)) * allowance(most):
+            raise NoPlanError(
+                infeasibility_text.minimums_too_high(problem, node, rules), proved=True
+            )
 
 
 def _check_spend(prover: Pricer, nodes: Ints, scenario: int | None) -> None:
     unit = np.zeros(len(prover.linking.limit))
+    if prover.linking.problem.carry_over:  # The last year's constraint counts the earlier ones.
+        nodes = nodes[-1:]
     unit[nodes] = 1.0
     if (excess := _excess(prover, unit, capped=False)) > 0:
         message = infeasibility_text.too_dear(prover.linking.problem, nodes, excess, scenario)
         raise NoPlanError(message, proved=True)
 
 
-def _separate_minimums(problem: Problem, t: int) -> list[Rule]:
+def _separate_minimums(problem: Problem, node: int) -> list[Rule]:
     """Least spends of a year that no work counts twice toward, so that they add up."""
-    budget = problem.tree.budgets[:, t].min()
-    minimums = [r for r in problem.rules if r.year == t and r.measure == "spend" and r.at_least]
+    t = problem.tree.node_year[node]
+    yearly = (r for r in problem.rules if r.year == t and r.first_year is None)
+    minimums = [r for r in yearly if r.measure == "spend" and r.at_least]
     counted, kept = np.zeros(problem.cost[:, t].shape, dtype=bool), []
-    for rule in sorted(minimums, key=lambda rule: -rule.limit_at(budget)):
+    for rule in sorted(minimums, key=lambda rule: -rule.limit_at(problem.tree, node)):
         works = rule.sections[:, None] & (True if rule.treatments is None else rule.treatments)
         if not (counted & works).any():
             counted |= works
@@ -105,7 +112,7 @@ def _least(pricer: Pricer, duals: Floats, *, capped: bool = True) -> Floats:
     path, bounds = averaged(pricer), np.full(len(everyone), -np.inf)
     if not capped:
         path.tree.spend_cap[:] = np.inf
-    paid = path.linking.section_duals(pricer.linking.fold(duals), with_costs=False)
+    paid = path.linking.section_duals(pricer.linking.fold(duals), with_costs=False, yearly=True)
     raise_bounds(path, paid, everyone, WIDTH, bounds)
     return bounds
 

@@ -34,7 +34,7 @@ def forced_work(problem: Problem, years: slice = slice(None)) -> str:
 
 def too_dear(problem: Problem, nodes: Ints, excess: float, scenario: int | None) -> str:
     tree = problem.tree
-    budget, (first, last) = tree.node_budget[nodes].sum(), tree.node_year[nodes[[0, -1]]]
+    budget, (first, last) = problem.spend_cap[nodes].sum(), tree.node_year[nodes[[0, -1]]]
     need, has = contrasting_money(budget + excess, budget)
     when = (
         f"in {tree.years[last]}"
@@ -87,8 +87,12 @@ def _subject(linking: LinkingConstraints, row: int, scenario: int | None) -> str
     rule, tree, node = linking.rule[row], linking.problem.tree, linking.node[row]
     named = _scenario(linking.problem, node, scenario)
     when = f"in {tree.years[tree.node_year[node]]}" + (f" ({named})" if named else "")
+    if rule and rule.first_year is not None:
+        when = f"from {tree.years[rule.first_year]} to {when.removeprefix('in ')}"
     if rule is None:
-        return f"the budget {when}"
+        return f"the budget {when}" + " with all that is carried over" * bool(
+            linking.problem.carry_over
+        )
     return f"the {rule.kind.words} {rule.label} {when}"
 
 
@@ -103,11 +107,10 @@ def _amounts(linking: LinkingConstraints, row: int, first: float, second: float)
     return format(values[0], form), format(values[1], form)
 
 
-def minimums_too_high(problem: Problem, t: int, rules: list[Rule]) -> str:
+def minimums_too_high(problem: Problem, node: int, rules: list[Rule]) -> str:
     tree = problem.tree
-    scenario = int(tree.budgets[:, t].argmin())
-    budget = tree.budgets[scenario, t]
-    need, has = contrasting_money(sum(rule.limit_at(budget) for rule in rules), budget)
+    scenario, t, budget = tree.node_scenario[node], tree.node_year[node], problem.spend_cap[node]
+    need, has = contrasting_money(sum(rule.limit_at(tree, node) for rule in rules), budget)
     named = ", ".join(rule.label for rule in rules[:MOST_NAMED])
     more = f" and {len(rules) - MOST_NAMED} more" if rules[MOST_NAMED:] else ""
     owner = f"scenario {scenario + 1} has" if tree.n_scenarios > 1 else "the budget is"

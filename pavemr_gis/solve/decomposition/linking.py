@@ -21,7 +21,9 @@ class LinkingConstraints:
     Sections that the same rules cover form a zone, and pay the same duals.
     """
 
+    source: Problem
     problem: Problem
+    """The `source` with each project as one section. The search's sections are these."""
     extra_measures: tuple[ExtraMeasure, ...]
     zone: Ints  # (section,)
     covers: Flags  # (zone, row)
@@ -53,14 +55,29 @@ class LinkingConstraints:
         problem = self.problem
         duals = np.zeros(len(self.limit))
         budgets = slice(problem.tree.n_nodes)
-        duals[budgets] = 0.5 * self.weight[budgets]
+        # With carry-over, most of a year's price is paid through the later years' constraints.
+        kept = problem.carry_over * (problem.tree.node_year < problem.tree.n_years - 1)
+        duals[budgets] = (1.5 - problem.aim.spend_weight) * self.weight[budgets] * (1 - 0.9 * kept)
         if problem.risk.weight:
             duals[self.n_hard :] = problem.risk.weight * problem.tree.probability
         return duals
 
-    def section_duals(self, duals: Floats, *, with_costs: bool = True) -> Floats:
-        """(zone, measure, node): what a section pays for each unit, given the duals."""
+    def section_duals(
+        self, duals: Floats, *, with_costs: bool = True, yearly: bool = False
+    ) -> Floats:
+        """(zone, measure, node): what a section pays for each unit, given the duals.
+
+        `yearly` is for kernels that do not keep the sums over years. Each year's own part of a sum
+        then pays for all that it adds to later years.
+        """
         paid = ((self.covers * duals) @ self.matrix).reshape(len(self.covers), -1, self.n_measures)
+        tree = self.problem.tree
+        for m, measure in enumerate(self.extra_measures if yearly else (), start=2):
+            for node in np.flatnonzero(tree.node_parent >= 0)[::-1] if measure.decay else ():
+                paid[:, tree.node_parent[node], m] += measure.decay * paid[:, node, m]
+            if measure.decay and all(measure.treatments):
+                paid[:, :, SPEND] += paid[:, :, m] * (tree.node_year >= measure.first_year)
+                paid[:, :, m] = 0.0
         if with_costs:
             paid[:, :, COST] += self.cost_weights
         return np.ascontiguousarray(paid.transpose(0, 2, 1))
@@ -102,23 +119,21 @@ class LinkingConstraints:
         return replace(self, limit=self.limit * np.where(by_area, shares[1], shares[0]))
 
 
-def linking_constraints(problem: Problem) -> LinkingConstraints:
-    tree = problem.tree
+def linking_constraints(source: Problem) -> LinkingConstraints:
+    problem, tree = _by_project(source), source.tree
     hard: list[tuple[Rule | None, int]] = [(None, node) for node in range(tree.n_nodes)]
     series = tree.node_year.tolist()
     for number, stated_rule in enumerate(problem.rules, start=tree.n_years):
         nodes = np.flatnonzero(tree.node_year == stated_rule.year).tolist()
         hard += [(stated_rule, node) for node in nodes]
         series += [number] * len(nodes)
-    needed = [
-        extra_measure(rule, len(problem.catalogue.codes)) if rule else None for rule, _ in hard
-    ]
+    limits = [rule or problem.budget_rules[tree.node_year[node]] for rule, node in hard]
+    needed = [extra_measure(rule, len(problem.catalogue.codes)) for rule in limits]
     extra = tuple(dict.fromkeys(filter(None, needed)))
     measure = np.array([SPEND if m is None else 2 + extra.index(m) for m in needed])
     node = np.array([node for _, node in hard])
     sign = np.array([rule.sign if rule else 1.0 for rule, _ in hard])
-    budget = tree.node_budget[node]
-    stated = np.array([r.limit_at(b) if r else b for (r, _), b in zip(hard, budget, strict=True)])
+    stated = np.array([rule.limit_at(tree, v) for rule, v in zip(limits, node, strict=True)])
     # Means and shares are summed over area.
     by_area = np.array([bool(rule and rule.by_area) for rule, _ in hard])
     size = np.ones(len(hard))
@@ -140,6 +155,7 @@ def linking_constraints(problem: Problem) -> LinkingConstraints:
     )
     weights = problem.neutral_weights
     return LinkingConstraints(
+        source=source,
         problem=problem,
         extra_measures=extra,
         zone=zone,
@@ -154,6 +170,25 @@ def linking_constraints(problem: Problem) -> LinkingConstraints:
         sign=sign,
         series=np.array(series),
         allowance=size * [allowance(limit) for limit in stated],
+    )
+
+
+def _by_project(source: Problem) -> Problem:
+    """Each project's size, commitments and rules. Its costs over time come from the kernels."""
+    projects, lead = source.projects, source.projects.lead
+    if projects.trivial:
+        return source
+    shared = [source.committed, *(rule.sections for rule in source.rules)]
+    if any((values != values[lead][projects.number]).any() for values in shared):
+        raise ValueError("The sections of a project must share their commitments and rules.")
+    return replace(
+        source.take(lead),
+        condition=projects.mean(source.condition),
+        area=projects.total(source.area),
+        cost=projects.total(source.cost),
+        floor=projects.total(source.floor, np.maximum),
+        stop_gap_below=projects.total(source.stop_gap_below, np.maximum),
+        rules=tuple(replace(rule, sections=rule.sections[lead]) for rule in source.rules),
     )
 
 

@@ -118,7 +118,7 @@ class LongBound:
         everyone = np.arange(search.linking.problem.n_sections)
         known = self._path.price(Groups.singles(everyone), search.duals)
         self._known = known.cost + (known.activity * search.duals).sum(axis=1)
-        self._paid = search.linking.section_duals(search.duals)
+        self._paid = search.linking.section_duals(search.duals, yearly=True)
         self._refund = float((search.duals * search.linking.limit).sum())
         self._bounds = np.full(len(everyone), -np.inf)
 

@@ -74,8 +74,8 @@ class Pricer:
         roads: Roads | None = None,
     ) -> None:
         self.linking, self.executor, self.deadline = linking, executor, deadline
-        self.roads = roads or pack_roads(linking.problem, linking.extra_measures)
-        self.tree = pack_tree(linking.problem)
+        self.roads = roads or pack_roads(linking.source, linking.extra_measures)
+        self.tree = pack_tree(linking.source)
         # (section, place, year): the only sequences to try. Empty for all that are allowed.
         self.shortlists: Ints = np.empty((0, 0, 0), dtype=CHOICE)
         self.bans: dict[int, Flags] = {}

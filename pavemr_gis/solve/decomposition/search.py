@@ -40,13 +40,10 @@ def solve_by_decomposition(
 
 
 def _search(best: Incumbent, options: SolveOptions, start: Plan | None) -> None:
-    pricer, duals = best.pricer, None
+    pricer, source, duals = best.pricer, best.pricer.linking.source, None
     best.report("Pricing the budgets", 0.0)
-    if start is not None and start.choices.shape == (
-        len(pricer.linking.zone),
-        len(pricer.tree.year),
-    ):
-        best.offer(start.choices.astype(CHOICE))
+    if start is not None and start.choices.shape == (source.n_sections, source.tree.n_nodes):
+        best.offer(start.choices[source.projects.lead].astype(CHOICE))
         duals = stored_duals(start, len(pricer.linking.limit))
     work = _work_of_a_round(pricer)
     try:
@@ -116,11 +113,11 @@ def _settle_duals(best: Incumbent, search: DualSearch, tolerance: float) -> None
 
 def _audited(best: Incumbent, options: SolveOptions) -> Plan:
     """The best plan, replayed; where the search has none, one from a ranking rule."""
-    deadline, problem = best.pricer.deadline, best.pricer.linking.problem
+    deadline, problem = best.pricer.deadline, best.pricer.linking.source
     seconds = deadline.seconds
     deadline.progress("Checking the plan", 0.97)
     if best.choices is not None:
-        outcome: Outcome | None = replay(problem, best.choices)
+        outcome: Outcome | None = replay(problem, best.choices[problem.projects.number])
     else:
         outcome = ranked_plan(problem, hurried=deadline.reason is not None)
     if outcome is None and deadline.reason == "interrupted":

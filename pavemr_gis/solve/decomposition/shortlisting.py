@@ -50,7 +50,7 @@ class Shortlister:
         """One route for all scenarios alike, then one for each given, from where it forks off."""
         linking, packed = pricer.linking, pricer.tree
         tree = linking.problem.tree
-        paid = linking.section_duals(duals).transpose(0, 2, 1)
+        paid = linking.section_duals(duals, yearly=True).transpose(0, 2, 1)
         alike = np.add.reduceat(paid, packed.year_start[:-1], axis=1)
         node = tree.node[[0, *scenarios]]
         # A node's dual is for all the scenarios below it; a route counts just its own share.
@@ -59,7 +59,7 @@ class Shortlister:
         paid_along[:, 0] = alike
         spend_cap = packed.spend_cap[node]
         spend_cap[0] = np.minimum.reduceat(packed.spend_cap, packed.year_start[:-1])
-        change_charge = packed.change_charge[node] * share * (node != node[0])
+        change_charge = np.where(node != node[0], packed.change_charge[node] * share, -1.0)
         fixed = tree.node_scenario[node] != np.array([0, *scenarios])[:, None]
         take = np.r_[2 * self._take, np.full(len(scenarios), self._take)].astype(np.int64)
         return Routes(np.ascontiguousarray(paid_along), spend_cap, change_charge, node, fixed, take)

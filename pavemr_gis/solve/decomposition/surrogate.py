@@ -17,7 +17,7 @@ from .pricing import Pricer
 
 def averaged(pricer: Pricer, weights: Floats | None = None) -> Pricer:
     """A pricer for the budgets averaged by `weights`; by default, those of the objective."""
-    problem = pricer.linking.problem
+    problem = pricer.linking.source
     tree = problem.tree
     weights = problem.neutral_weights if weights is None else weights
     budgets = (weights[:, None] * tree.budgets).sum(axis=0) / weights.sum()

@@ -54,7 +54,9 @@ def _add_arcs(
             reduced_costs = work.search.reduced_costs[0, : hs.child_start[above + 1] - first]
             for i in range(len(reduced_costs)):
                 reduced_costs[i] = worth(tree, terms, hs, values, t, first + i, node)
-                reduced_costs[i] += departure(tree, node, hs.option[first + i], announced[t])
+                reduced_costs[i] += departure(
+                    tree, terms.change_size, node, hs.option[first + i], announced[t]
+                )
                 least = min(least, reduced_costs[i])
             for i in range(len(reduced_costs)):
                 reduced = before + (reduced_costs[i] - least)
@@ -90,7 +92,7 @@ def list_arcs(
     years, count = len(s.announced), whole(0)
     for i in range(len(batch.sections)):
         n = batch.sections[i]
-        terms = terms_for(batch, i, duals, work.most[:0], work)
+        terms = terms_for(tree, batch, i, duals, work.most[:0], work)
         list_histories(roads, n, shortlists, work.moves, hs)
         free, reduced_cost = best_policy(tree, terms, hs, values, s)
         cutoff = reduced_cost + reach + 1e-12 * (abs(free) + reduced_cost) + 1e-300

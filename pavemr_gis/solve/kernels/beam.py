@@ -16,8 +16,8 @@ from .cost_to_go import (
     wear_ahead,
     worth_of_condition,
 )
-from .packing import SPEND, Roads
-from .year import Moves, advance, expand, new_moves
+from .packing import COVER, SPEND, Roads
+from .year import Moves, advance, copy_first_state, expand, new_moves, new_states
 
 
 class Route(NamedTuple):
@@ -48,7 +48,7 @@ def new_beam(roads: Roads, width: int, markup: float = MARKUP) -> Beam:
         new_moves(roads),
         markup,
         np.zeros((years, N_INDICATORS)),
-        np.zeros((2, width + 1, roads.first_state.shape[1])),
+        new_states(roads, 2, width + 1),
         np.zeros((2, width)),
         np.zeros(width),
         np.zeros(width, dtype=np.int64),
@@ -69,8 +69,7 @@ def search_beam(roads: Roads, n: int, route: Route, beam: Beam) -> int:
         beam.cost_to_go,
     )
     estimate_cost_to_go(roads, n, route.duals, beam.markup, cost_to_go)
-    for column in range(roads.first_state.shape[1]):
-        beam.states[1, 0, column] = roads.first_state[n, column]
+    columns = copy_first_state(roads, n, beam.states[1, 0])
     beam.cost[1, 0], count = 0.0, 1
     for t in range(years):
         now, last = t % 2, t == years - 1
@@ -92,9 +91,11 @@ def search_beam(roads: Roads, n: int, route: Route, beam: Beam) -> int:
                 if estimate >= (beam.estimate[worst] if count == width else np.inf):
                     continue
                 advance(roads, n, t, state, moves, option, after)
-                wear = wear_ahead(cost_to_go, t, after)
+                wear = wear_ahead(roads, n, cost_to_go, t, after)
                 estimate += wear
-                cell = cell_of(cost_to_go, t, after, wear, size, 0)
+                cell = cell_of(
+                    cost_to_go, t, moves.condition[option], wear, size, int(after[COVER])
+                )
                 place = count if count < width else worst
                 for other in range(count):
                     if beam.cell[other] == cell:
@@ -104,7 +105,7 @@ def search_beam(roads: Roads, n: int, route: Route, beam: Beam) -> int:
                 count = max(count, place + 1)
                 beam.cost[now, place], beam.estimate[place], beam.cell[place] = cost, estimate, cell
                 beam.parent[t, place], beam.option[t, place] = parent, option
-                for column in range(len(after)):
+                for column in range(columns):
                     beam.states[now, place, column] = after[column]
                 if count == width:
                     for other in range(count):

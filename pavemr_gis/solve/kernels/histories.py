@@ -8,7 +8,7 @@ from pavemr_gis.model import Floats, Ints
 
 from .compiling import inner
 from .packing import Roads
-from .year import Moves, advance, expand
+from .year import Moves, accumulate, advance, copy_first_state, expand, new_states
 
 
 class Histories(NamedTuple):
@@ -31,7 +31,7 @@ def new_histories(roads: Roads, most_by_year: list[int]) -> Histories:
         np.zeros(entries, dtype=np.int32),
         np.zeros(inner_entries, dtype=np.int32),
         np.zeros((entries, 2 + len(roads.measure_kind))),
-        np.zeros((inner_entries, roads.first_state.shape[1])),
+        new_states(roads, inner_entries),
         np.zeros((inner_entries, 2), dtype=np.int32),
     )
 
@@ -43,8 +43,7 @@ def list_histories(roads: Roads, n: int, shortlists: Ints, moves: Moves, out: Hi
     `shortlists` is (section, place, year) with each section's sequences sorted, or is empty.
     """
     years, everything = len(roads.discount), shortlists.size == 0
-    for column in range(roads.first_state.shape[1]):
-        out.states[0, column] = roads.first_state[n, column]
+    copy_first_state(roads, n, out.states[0])
     out.listed[0, 0], out.listed[0, 1] = 0, shortlists.shape[1]
     first, count = 0, 1
     for t in range(years):
@@ -60,8 +59,7 @@ def list_histories(roads: Roads, n: int, shortlists: Ints, moves: Moves, out: Hi
                 if not (moves.open[option] and (everything or place > begin)):
                     continue
                 out.parent[count], out.option[count] = h, option
-                for m in range(out.measures.shape[1]):
-                    out.measures[count, m] = moves.measures[option, m]
+                accumulate(roads, moves.measures[option], out.measures[h], t, out.measures[count])
                 if t < years - 1:
                     out.listed[count, 0], out.listed[count, 1] = begin, place
                     advance(roads, n, t, out.states[h], moves, option, out.states[count])

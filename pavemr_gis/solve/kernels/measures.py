@@ -2,11 +2,11 @@
 
 from typing import NamedTuple, assert_never
 
-from pavemr_gis.model import TOLERANCE, Rule
+from pavemr_gis.model import GOOD, TOLERANCE, Rule
 
 from .compiling import inline
 
-GROUP_SPEND, CONDITION_AREA, POOR_AREA = range(3)
+GROUP_SPEND, CONDITION_AREA, POOR_AREA, GOOD_AREA = range(4)
 
 
 class ExtraMeasure(NamedTuple):
@@ -14,7 +14,10 @@ class ExtraMeasure(NamedTuple):
 
     kind: int
     treatments: tuple[bool, ...]
-    poor_below: float
+    poor_below: float = 0.0
+    first_year: int = 0
+    decay: float = 0.0
+    """From `first_year` on, it is the year's own figure plus this share of last year's measure."""
 
 
 def extra_measure(rule: Rule, n_treatments: int) -> ExtraMeasure | None:
@@ -22,13 +25,18 @@ def extra_measure(rule: Rule, n_treatments: int) -> ExtraMeasure | None:
     none = (False,) * n_treatments
     match rule.measure:
         case "spend":
-            if rule.treatments is None or rule.treatments.all():
-                return None
-            return ExtraMeasure(GROUP_SPEND, tuple(rule.treatments.tolist()), 0.0)
+            counted = (
+                (True,) * n_treatments if rule.treatments is None else rule.treatments.tolist()
+            )
+            if rule.first_year is not None:
+                return ExtraMeasure(GROUP_SPEND, tuple(counted), 0.0, rule.first_year, rule.decay)
+            return None if all(counted) else ExtraMeasure(GROUP_SPEND, tuple(counted))
         case "mean_condition":
-            return ExtraMeasure(CONDITION_AREA, none, 0.0)
+            return ExtraMeasure(CONDITION_AREA, none)
         case "poor_share":
             return ExtraMeasure(POOR_AREA, none, rule.poor_below)
+        case "good_share":
+            return ExtraMeasure(GOOD_AREA, none)
     assert_never(rule.measure)
 
 
@@ -41,4 +49,6 @@ def measure_value(kind: int, spend: float, area: float, end: float, poor_below: 
         return area * end
     if kind == POOR_AREA:
         return area if end < poor_below - TOLERANCE else 0.0
+    if kind == GOOD_AREA:
+        return area if end >= GOOD - TOLERANCE else 0.0
     raise NotImplementedError

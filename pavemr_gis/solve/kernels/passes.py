@@ -12,7 +12,7 @@ from .packing import Roads, Tree
 from .policy import best_policy, change_cost_of
 from .values import Terms, charge
 from .workspace import Workspace
-from .year import advance, expand
+from .year import accumulate, advance, copy_first_state, expand
 
 
 class Batch(NamedTuple):
@@ -40,10 +40,15 @@ class Limits(NamedTuple):
 
 
 @inline
-def terms_for(batch: Batch, i: int, duals: Floats, penalty: Floats, work: Workspace) -> Terms:
+def terms_for(
+    tree: Tree, batch: Batch, i: int, duals: Floats, penalty: Floats, work: Workspace
+) -> Terms:
     """The terms of the batch's section i. An empty `penalty` sets no limits."""
     banned = batch.bans[batch.ban[i]] if batch.ban[i] >= 0 else batch.bans[0][:0]
-    return Terms(duals[batch.zone[i]], banned, len(penalty) > 0, work.least, work.most, penalty)
+    sizes = tree.change_size[batch.sections[i]]
+    return Terms(
+        duals[batch.zone[i]], banned, sizes, len(penalty) > 0, work.least, work.most, penalty
+    )
 
 
 @inner
@@ -58,15 +63,17 @@ def _choose(
 @inner
 def follow(roads: Roads, tree: Tree, n: int, policy: Ints, work: Workspace) -> bool:
     """Set `work.node_measures` for a policy. False if it takes an option that is barred."""
+    first = work.histories.states[0]
+    copy_first_state(roads, n, first)
     for node in range(len(tree.year)):
         t, option = tree.year[node], policy[node]
-        state = work.node_states[tree.parent[node]] if t else roads.first_state[n]
+        state = work.node_states[tree.parent[node]] if t else first
         expand(roads, n, t, state, work.moves)
         if not work.moves.open[option]:
             return False
         advance(roads, n, t, state, work.moves, option, work.node_states[node])
-        for m in range(work.node_measures.shape[1]):
-            work.node_measures[node, m] = work.moves.measures[option, m]
+        before = work.node_measures[tree.parent[node]]
+        accumulate(roads, work.moves.measures[option], before, t, work.node_measures[node])
     return True
 
 
@@ -78,7 +85,7 @@ def price_sections(
     hs = work.histories
     for i in range(len(batch.sections)):
         group = batch.group[i]
-        terms = terms_for(batch, i, duals, work.most[:0], work)
+        terms = terms_for(tree, batch, i, duals, work.most[:0], work)
         if _choose(roads, tree, batch.sections[i], terms, shortlists, work) == np.inf:
             batch.change_cost[group] = np.inf
             continue
@@ -87,7 +94,9 @@ def price_sections(
             batch.policy[i, node] = hs.option[h]
             for m in range(hs.measures.shape[1]):
                 batch.measures[group, node, m] += hs.measures[h, m]
-        batch.change_cost[group] += change_cost_of(tree, batch.policy[i])
+        batch.change_cost[group] += change_cost_of(
+            tree, tree.change_size[batch.sections[i]], batch.policy[i]
+        )
 
 
 @kernel
@@ -101,7 +110,9 @@ def measure_sections(roads: Roads, tree: Tree, batch: Batch, work: Workspace) ->
         for node in range(len(tree.year)):
             for m in range(work.node_measures.shape[1]):
                 batch.measures[group, node, m] += work.node_measures[node, m]
-        batch.change_cost[group] += change_cost_of(tree, batch.policy[i])
+        batch.change_cost[group] += change_cost_of(
+            tree, tree.change_size[batch.sections[i]], batch.policy[i]
+        )
 
 
 @inner
@@ -143,8 +154,8 @@ def refit_sections(
         n, zone = batch.sections[i], batch.zone[i]
         follow(roads, tree, n, batch.policy[i], work)
         _set_window(limits, zone, work)
-        terms = terms_for(batch, i, duals, limits.penalty, work)
-        now = change_cost_of(tree, batch.policy[i])
+        terms = terms_for(tree, batch, i, duals, limits.penalty, work)
+        now = change_cost_of(tree, tree.change_size[batch.sections[i]], batch.policy[i])
         for node in range(len(tree.year)):
             now += charge(tree, terms, node, work.node_measures[node])
         best = _choose(roads, tree, n, terms, shortlists, work)

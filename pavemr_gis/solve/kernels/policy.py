@@ -87,8 +87,8 @@ def _branch(
             frame[CURRENT], frame[WINNER], s.best[t] = -1, -1, cutoff
             fill_reduced_costs(tree, terms, hs, values, node, above, s.reduced_costs[t])
             for i in range(frame[COUNT]):
-                change = tree.changes[hs.option[first + i], s.announced[t]]
-                s.reduced_costs[t, i] += tree.change_charge[node] * change
+                option, announced = hs.option[first + i], s.announced[t]
+                s.reduced_costs[t, i] += departure(tree, terms.change_size, node, option, announced)
         if frame[CURRENT] < 0:
             pick, least = -1, s.best[t]
             for i in range(frame[COUNT]):
@@ -157,6 +157,10 @@ def rank_baselines(
     It counts the baseline's nodes, and those where one change alone would pass the cutoff.
     """
     s.along[0], reduced_costs = 0.0, s.reduced_costs[0]
+    least = np.inf if len(terms.change_size) else 1.0
+    for sizes in terms.change_size:
+        for size in sizes:
+            least = min(least, size)
     for t in range(len(s.announced)):
         for above in range(hs.year_start[t - 1] if t else 0, hs.year_start[t]):
             out = s.along[hs.child_start[above] : hs.child_start[above + 1]]
@@ -165,7 +169,7 @@ def rank_baselines(
             if s.along[above] > cutoff:
                 continue
             for node in range(tree.year_start[t], tree.year_start[t + 1]):
-                if node == tree.year_start[t] or tree.path_change_charge[node] > cutoff:
+                if node == tree.year_start[t] or tree.path_change_charge[node] * least > cutoff:
                     fill_reduced_costs(tree, terms, hs, values, node, above, reduced_costs)
                     for i in range(len(out)):
                         out[i] += reduced_costs[i]
@@ -237,6 +241,8 @@ def best_policy(
                 reduced_cost = reduced_cost_of(tree, terms, hs, values, s, leaf, best)
                 if reduced_cost < best:
                     winner, best = leaf, reduced_cost
+    if best == np.inf:  # Each baseline lacks a work that some scenario needs announced.
+        return best, 0.0
     announce(hs, s, winner)
     for node in range(len(tree.year)):
         t, above = tree.year[node], s.chosen[tree.parent[node]] if tree.year[node] else 0
@@ -248,9 +254,11 @@ def best_policy(
 
 
 @inline
-def change_cost_of(tree: Tree, policy: Ints) -> float:
+def change_cost_of(tree: Tree, sizes: Floats, policy: Ints) -> float:
     """The objective's charge for the changes in a policy, given as an option for each node."""
     total = 0.0
     for node in range(len(tree.year)):
-        total += departure(tree, node, policy[node], policy[tree.year_start[tree.year[node]]])
+        total += departure(
+            tree, sizes, node, policy[node], policy[tree.year_start[tree.year[node]]]
+        )
     return total

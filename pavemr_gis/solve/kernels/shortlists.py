@@ -10,6 +10,7 @@ from .beam import Beam, Route, search_beam, take_best
 from .compiling import inner, kernel
 from .packing import Roads, Tree
 from .passes import Batch
+from .values import change_at
 
 
 class Routes(NamedTuple):
@@ -17,7 +18,7 @@ class Routes(NamedTuple):
 
     duals: Floats  # (zone, route, year, measure)
     spend_cap: Floats
-    change_charge: Floats  # for departing from the section's present baseline
+    change_charge: Floats  # for departing from the section's present baseline; negative on it
     node: Ints
     fixed: Flags  # the section's present policy stands at this node
     take: Ints  # (route,): how many of the best sequences to list
@@ -68,16 +69,17 @@ def renew_shortlists(
     years, sequence, surcharge = len(roads.discount), beam.sequence, beam.surcharge
     for i in range(len(batch.sections)):
         n, policy = batch.sections[i], batch.policy[i]
+        sizes = tree.change_size[n]
         for nodes in scenario_nodes:
             for t in range(years):
                 sequence[t] = policy[nodes[t]]
             _insert(lists.sequences[n], lists.stamps[n], sequence, stamp + 1)
         for r in range(len(routes.take)):
             for t in range(years):
-                announced = policy[tree.year_start[t]]
+                announced, charge = policy[tree.year_start[t]], routes.change_charge[r, t]
                 for option in range(len(roads.members)):
                     surcharge[t, option] = (
-                        routes.change_charge[r, t] * tree.changes[option, announced]
+                        change_at(tree, sizes, t, charge, option, announced) if charge >= 0 else 0.0
                     )
                     if routes.fixed[r, t] and option != policy[routes.node[r, t]]:
                         surcharge[t, option] = np.inf

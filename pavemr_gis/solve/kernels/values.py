@@ -20,6 +20,7 @@ class Terms(NamedTuple):
 
     duals: Floats
     banned: Flags  # (node, option), or empty
+    change_size: Floats  # (year, treatment), or empty where every size is 1
     limited: bool  # whether the three arrays below apply
     least: Floats
     most: Floats
@@ -78,16 +79,28 @@ def worth(
 
 
 @inline
-def departure(tree: Tree, node: int, option: int, announced: int) -> float:
-    """The change cost (eq. 30) of an option.
-
-    The baseline's own node must take the announced one.
-    """
-    if option == announced:
-        return 0.0
-    if node == tree.year_start[tree.year[node]]:
+def departure(tree: Tree, sizes: Floats, node: int, option: int, announced: int) -> float:
+    """The change cost (eq. 30) of an option. The baseline's node must take the announced one."""
+    if option != announced and node == tree.year_start[tree.year[node]]:
         return np.inf
-    return tree.change_charge[node] * tree.changes[option, announced]
+    return change_at(tree, sizes, tree.year[node], tree.change_charge[node], option, announced)
+
+
+@inline
+def change_at(tree: Tree, sizes: Floats, t: int, charge: float, option: int, other: int) -> float:
+    """The cost of taking one option where the `other` is announced, at this charge."""
+    size = tree.changes[option, other]
+    if size == 0.0 or size == np.inf:
+        return size
+    if len(sizes):
+        size = 0.0
+        for place in range(tree.members.shape[1] - 1):
+            added, dropped = tree.members[option, place], tree.members[other, place]
+            if added >= 0 and not tree.includes[other, added]:
+                size += sizes[t, added]
+            if dropped >= 0 and not tree.includes[option, dropped]:
+                size += sizes[t, dropped]
+    return charge * size
 
 
 @inner
@@ -118,7 +131,9 @@ def fill_values(
                 for node in range(first, last):
                     value = worth(tree, terms, histories, values, t, h, node)
                     if len(announced):
-                        value += departure(tree, node, histories.option[h], announced[t])
+                        value += departure(
+                            tree, terms.change_size, node, histories.option[h], announced[t]
+                        )
                     best[node - first] = min(best[node - first], value)
             if t == 0:
                 for j in range(len(best)):

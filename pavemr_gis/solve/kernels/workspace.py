@@ -10,7 +10,7 @@ from .histories import Histories, new_histories
 from .packing import Roads, Tree
 from .policy import Search, new_search
 from .values import Values, new_values
-from .year import Moves, new_moves
+from .year import Moves, new_moves, new_states
 
 
 class Workspace(NamedTuple):
@@ -33,7 +33,7 @@ def new_workspace(roads: Roads, tree: Tree, most_by_year: list[int]) -> Workspac
         histories,
         new_values(tree, most_by_year),
         new_search(tree, histories),
-        np.zeros((nodes, roads.first_state.shape[1])),
+        new_states(roads, nodes),
         np.zeros((nodes, measures)),
         np.zeros((measures, nodes)),
         np.zeros((measures, nodes)),

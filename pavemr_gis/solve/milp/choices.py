@@ -10,14 +10,14 @@ from .condition import Pavement, Place
 from .linear import OneOf, Term, constant, looked_up
 
 
-def one_option(place: Place, before: Pavement, last_applied: Ints, earlier: list[OneOf]) -> OneOf:
+def one_option(place: Place, before: Pavement, ready: Ints, earlier: list[OneOf]) -> OneOf:
     """Nothing, one treatment or an allowed combination (eq. 28, 29). Empty where none is open."""
     problem, n, t = place.problem, place.section, place.year
     if problem.committed[n, t] != FREE:
         return {int(problem.committed[n, t]): constant(1.0)}
     values = [*before.condition, before.overall]
     low, high = _option_limits(place)
-    barred = problem.forbidden[n, t] | (t - last_applied < problem.catalogue.repeat_after)
+    barred = problem.forbidden[n, t] | (t < ready)
     is_open = (
         (low <= [value.high for value in values]).all(axis=1)
         & (high >= [value.low for value in values]).all(axis=1)
@@ -70,9 +70,11 @@ def condition_limits(
 
 
 def years_between_repeats(place: Place, option: OneOf, earlier: list[OneOf]) -> None:
-    for k, wait in enumerate(place.problem.catalogue.repeat_after):
-        for past in earlier[max(0, place.year - wait + 1) :]:
-            both = applies(place, option, k) + applies(place, past, k)
+    """No treatment follows another sooner than the catalogue allows."""
+    waits = place.problem.catalogue.waits
+    for first, second in np.argwhere(waits > 1).tolist():
+        for past in earlier[max(0, place.year - waits[first, second] + 1) :]:
+            both = applies(place, option, second) + applies(place, past, first)
             place.program.at_most(place.name("repeat"), both, constant(1.0))
 
 
@@ -96,5 +98,5 @@ def _affordable(place: Place, overall: Term) -> Flags:
     problem = place.problem
     scale = np.where(problem.catalogue.scaled, 1.0 - overall.high, 1.0)
     least = problem.catalogue.includes @ (problem.cost[place.section, place.year] * scale)
-    budget = problem.tree.node_budget[place.node]
+    budget = problem.spend_cap[place.node]
     return least <= budget + allowance(budget)

@@ -8,7 +8,7 @@ lost, and so every bound stays true.
 import numpy as np
 
 from pavemr_gis.model import Ints, ineligibility, walk
-from pavemr_gis.model.replay import broken_limits
+from pavemr_gis.model.replay import LimitAudit
 
 from .formulation import Formulation, taken
 from .linear import Term, constant, total
@@ -17,7 +17,7 @@ from .linear import Term, constant, total
 def correct(formulation: Formulation, choices: Ints) -> int:
     """Add a row for each disagreement between the solution and the replay, and count them."""
     problem, program, tree = formulation.problem, formulation.program, formulation.problem.tree
-    everyone, added = range(problem.n_sections), 0
+    everyone, added, limits = range(problem.n_sections), 0, LimitAudit(problem)
     for node, state, year in walk(problem, choices):
         path = tree.node[tree.node_scenario[node], : state.year + 1]
         for n in np.flatnonzero(ineligibility(problem, state)[everyone, choices[:, node]]).tolist():
@@ -29,7 +29,7 @@ def correct(formulation: Formulation, choices: Ints) -> int:
                 elsewhere = _departures(formulation, choices, [n], path[:-1])
                 program.at_most("band_edge", 1 - elsewhere, band.get(true, constant(0.0)))
                 added += 1
-        if any(broken_limits(problem, node, year)):
+        if limits.broken(node, year):
             elsewhere = _departures(formulation, choices, list(everyone), path)
             program.at_most("over_limit", constant(1.0), elsewhere)
             added += 1

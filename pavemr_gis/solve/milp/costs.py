@@ -50,11 +50,22 @@ def salvage_loss(place: Place, after: Pavement) -> Term:
     return (1 - after.overall) * place.problem.asset_value[place.section]
 
 
-def changes(place: Place, option: OneOf, announced: OneOf) -> Term:
-    """The number of treatments that differ from the baseline's: |x − y| (eq. 1, 30)."""
-    counts = []
-    for k in range(len(place.problem.catalogue.codes)):
+def change_cost(place: Place, option: OneOf, announced: OneOf) -> Term:
+    """The charge for each treatment that differs from the baseline's: |x − y| (eq. 1, 30)."""
+    problem, parts = place.problem, []
+    charges = problem.change_cost + problem.change_share * problem.cost[place.section, place.year]
+    for k, charge in enumerate(charges):
         here, there = applies(place, option, k), applies(place, announced, k)
         both = place.program.minimum(place.name(f"kept{k + 1}"), here, there, exact=False)
-        counts.append(here + there - both * 2)
-    return total(counts)
+        parts.append((here + there - both * 2) * charge)
+    return total(parts)
+
+
+def condition_cost(place: Place, option: OneOf, after: Pavement) -> Term:
+    """The shortfall in condition at the year's end, in money, and any surcharge on the work."""
+    problem, n, t = place.problem, place.section, place.year
+    cost = (1 - after.overall) * (problem.condition_prices[t] * problem.condition_weight[n])
+    if problem.surcharge is None:
+        return cost
+    by_option = problem.catalogue.includes @ problem.surcharge[n, t]
+    return cost + looked_up(option, dict(enumerate(by_option)))

@@ -7,13 +7,24 @@ from typing import assert_never
 
 import numpy as np
 
-from pavemr_gis.model import TOLERANCE, InputError, Ints, NoPlanError, Problem, Rule, State, start
+from pavemr_gis.model import (
+    GOOD,
+    TOLERANCE,
+    InputError,
+    Ints,
+    NoPlanError,
+    Problem,
+    Rule,
+    State,
+    start,
+)
 from pavemr_gis.model.replay import allowance
 from pavemr_gis.model.replay import place as in_words
+from pavemr_gis.model.step import first_allowed
 from pavemr_gis.remedies import option
 
 from . import costs
-from .choices import condition_floor, one_option
+from .choices import applies, condition_floor, one_option
 from .condition import Pavement, Place, advance, as_found
 from .linear import OneOf, Program, Term, constant, total
 
@@ -34,12 +45,15 @@ class SectionYear:
     cost: Term
 
 
+Sections = list[list[SectionYear]]
+"""By section, then node."""
+
+
 @dataclass(frozen=True, eq=False)
 class Formulation:
     problem: Problem
     program: Program
-    sections: list[list[SectionYear]]
-    """By section, then node."""
+    sections: Sections
     objective: Term
     """In money."""
 
@@ -53,36 +67,49 @@ def taken(choice: OneOf) -> int:
 
 
 def formulate(problem: Problem, on_section: Callable[[int], None] | None = None) -> Formulation:
+    _check_supported(problem)
     _check_size(problem)
     program, first, sections = Program(), start(problem), []
+    ready = first_allowed(problem, first.last_applied)
     for n in range(problem.n_sections):
         if on_section:
             on_section(n)
-        sections.append(_section(program, problem, first, n))
-    for node in range(problem.tree.n_nodes):
-        here = [years[node] for years in sections]
-        budget_limit(program, problem, node, here)
+        sections.append(_section(program, problem, first, ready, n))
+    for node, t in enumerate(problem.tree.node_year):
+        budget_limit(program, problem, node, sections)
+        announced_ahead(program, problem, node, sections)
         for number, rule in enumerate(problem.rules, start=1):
-            if rule.year == problem.tree.node_year[node]:
-                agency_rule(program, f"rule{number}", rule, here)
+            if rule.year == t:
+                agency_rule(program, f"rule{number}", rule, node, sections)
     return Formulation(problem, program, sections, objective(program, problem, sections))
 
 
-def budget_limit(program: Program, problem: Problem, node: int, here: list[SectionYear]) -> None:
-    """Equation 17."""
-    spend = total(amount for year in here for amount in year.spend)
-    _limit(program, f"budget_n{node + 1}", spend, problem.tree.node_budget[node], at_least=False)
+def budget_limit(program: Program, problem: Problem, node: int, sections: Sections) -> None:
+    """Equation 17, with any money carried over."""
+    rule = problem.budget_rules[problem.tree.node_year[node]]
+    agency_rule(program, "budget", rule, node, sections)
 
 
-def agency_rule(program: Program, name: str, rule: Rule, here: list[SectionYear]) -> None:
-    problem, node = here[0].place.problem, here[0].place.node
-    values = [contribution(here[n], name, rule) for n in np.flatnonzero(rule.sections)]
+def announced_ahead(program: Program, problem: Problem, node: int, sections: Sections) -> None:
+    """Work that needs announcing is done only where the baseline has it in the same year."""
+    for k, treatment in enumerate(problem.catalogue.treatments):
+        for years in sections if treatment.announce_ahead else ():
+            here, there = years[node], years[problem.tree.node_baseline[node]]
+            done, announced = (applies(year.place, year.option, k) for year in (here, there))
+            program.at_most(here.place.name("announced"), done, announced)
+
+
+def agency_rule(program: Program, name: str, rule: Rule, node: int, sections: Sections) -> None:
+    problem = sections[0][node].place.problem
+    along, covered = rule.along(problem.tree, node).items(), np.flatnonzero(rule.sections)
+    values = [
+        total(contribution(sections[n][v], name, rule) * w for v, w in along) for n in covered
+    ]
     if rule.by_area:
         shares = problem.area[rule.sections] / problem.area[rule.sections].sum()
         values = [value * share for value, share in zip(values, shares, strict=True)]
-    figure = total(values)
-    limit = rule.limit_at(problem.tree.node_budget[node])
-    _limit(program, f"{name}_n{node + 1}", figure, limit, at_least=rule.at_least)
+    limit = rule.limit_at(problem.tree, node)
+    _limit(program, f"{name}_n{node + 1}", total(values), limit, at_least=rule.at_least)
 
 
 def contribution(year: SectionYear, rule_name: str, rule: Rule) -> Term:
@@ -95,6 +122,8 @@ def contribution(year: SectionYear, rule_name: str, rule: Rule) -> Term:
             return year.after.overall
         case "poor_share":
             return is_poor(year, rule_name, rule.poor_below)
+        case "good_share":
+            return 1 - is_poor(year, rule_name, GOOD)
     assert_never(rule.measure)
 
 
@@ -110,7 +139,7 @@ def is_poor(year: SectionYear, rule_name: str, poor_below: float) -> Term:
     return poor
 
 
-def objective(program: Program, problem: Problem, sections: list[list[SectionYear]]) -> Term:
+def objective(program: Program, problem: Problem, sections: Sections) -> Term:
     """Equations 1 and 46, discounted, with any weight on the dearest scenarios."""
     tree = problem.tree
     discount = problem.discount[tree.node_year]
@@ -118,10 +147,10 @@ def objective(program: Program, problem: Problem, sections: list[list[SectionYea
     weights = tree.through_nodes(problem.scenario_weights)
     parts = [cost * weight for cost, weight in zip(node_cost, weights, strict=True)]
     for v, announced in enumerate(tree.node_baseline):
-        price = problem.change_cost * tree.node_probability[v] * discount[v]
-        if v != announced and price > 0:
+        price = tree.node_probability[v] * discount[v]
+        if v != announced and price * (problem.change_cost + problem.change_share) > 0:
             parts += [
-                costs.changes(years[v].place, years[v].option, years[announced].option) * price
+                costs.change_cost(years[v].place, years[v].option, years[announced].option) * price
                 for years in sections
             ]
     if problem.risk.weight:
@@ -156,13 +185,15 @@ def _limit(program: Program, name: str, figure: Term, limit: float, *, at_least:
     program.at_most(name, figure * scale, constant((limit + allowance(limit)) * scale))
 
 
-def _section(program: Program, problem: Problem, first: State, n: int) -> list[SectionYear]:
+def _section(
+    program: Program, problem: Problem, first: State, ready: Ints, n: int
+) -> list[SectionYear]:
     tree, years = problem.tree, list[SectionYear]()
     for node, parent in enumerate(tree.node_parent):
         place = Place(program, problem, n, node)
         before = as_found(problem, first, n) if parent < 0 else years[parent].after
         earlier = [years[v].option for v in tree.node[tree.node_scenario[node], : place.year]]
-        option = one_option(place, before, first.last_applied[n], earlier)
+        option = one_option(place, before, ready[n], earlier)
         if not option:
             raise NoPlanError(
                 f"Section {problem.section_ids[n]} must get work in {in_words(problem, node)}, but "
@@ -172,13 +203,14 @@ def _section(program: Program, problem: Problem, first: State, n: int) -> list[S
         after, bands = advance(place, before, option)
         condition_floor(place, after)
         spend = costs.agency_cost(place, before, option)
-        others = [
+        users = [
             costs.delay_cost(place, option),
             costs.vehicle_cost(place, before),
             costs.crash_cost(place, before),
-            costs.salvage_loss(place, after),
         ]
-        years.append(SectionYear(place, option, bands, after, spend, total(spend + others)))
+        money = total(spend) * problem.aim.spend_weight + total(users) * problem.aim.user_weight
+        cost = money + costs.condition_cost(place, option, after) + costs.salvage_loss(place, after)
+        years.append(SectionYear(place, option, bands, after, spend, cost))
     return years
 
 
@@ -190,4 +222,24 @@ def _check_size(problem: Problem) -> None:
             f"{problem.n_sections:,} sections are too many for the reference MILP, which holds "
             f"{most:,} with these years and scenarios. Use {option('method', 'auto')}, which "
             "solves the same model, or plan fewer sections, years or scenarios."
+        )
+
+
+def unsupported(problem: Problem) -> list[str]:
+    """The terms of a problem that the reference MILP does not hold, by name."""
+    terms = {
+        "wear that depends on condition (curve_rule)": problem.pace is not None,
+        "the continuation value (end_value)": problem.continuation is not None,
+        "projects (min_project_length)": len(problem.projects) < problem.n_sections,
+        "a limit on seals (most_seals)": problem.catalogue.seals.any(),
+    }
+    return [name for name, present in terms.items() if present]
+
+
+def _check_supported(problem: Problem) -> None:
+    if names := unsupported(problem):
+        raise InputError(
+            f"The reference MILP does not hold {', '.join(names)}. Use "
+            f"{option('method', 'auto')}, or plan the road layer with "
+            f"{option('profile', 'paper')}."
         )

@@ -28,7 +28,7 @@ WINDOW = 3
 
 Planner = Callable[[State, Floats, Ints | None], Ints]
 """From a state, the budgets now expected for the remaining years and any announced (section,
-year) options, to (section, year) options for one or more years from now."""
+year) options, to (project, year) options for one or more years from now."""
 
 
 def benefit_cost(problem: Problem, progress: Progress = silent) -> Outcome:
@@ -52,7 +52,7 @@ def worst_first(problem: Problem, progress: Progress = silent) -> Outcome:
     def plan(state: State, budgets: Floats, announced: Ints | None) -> Ints:
         found = generate(problem, state, 1, announced)
         chosen = found.least_work()
-        order = np.argsort(problem.overall(state.condition), kind="stable")
+        order = np.argsort(problem.overall(problem.projects.mean(state.condition)), kind="stable")
         left = budgets[:1] - found.spend[chosen].sum(axis=0)
         in_order(found.bounds, found.spend, order, found.total, chosen, left)
         return found.options[chosen]
@@ -75,16 +75,20 @@ def follow(problem: Problem, plan: Planner, message: str, progress: Progress) ->
     tree = problem.tree
     choices = np.zeros((problem.n_sections, tree.n_nodes), dtype=np.int64)
     # Depth first with the baseline on top, so that it is complete before any branch needs it.
-    root = (start(problem), choices[:, :0])
+    root = (start(problem), choices[:, :0], 0.0)
     pending = [(node, *root) for node in np.flatnonzero(tree.node_parent < 0)[::-1]]
     for done in range(tree.n_nodes):
         progress(message, done / tree.n_nodes)
-        node, state, ahead = pending.pop()
+        node, state, ahead, carried = pending.pop()
         budgets = np.append(tree.node_budget[node], tree.budgets[0, state.year + 1 :])
-        if ahead.shape[1] == 0 or budgets[0] != tree.budgets[0, state.year]:
+        if ahead.shape[1] == 0 or carried or budgets[0] != tree.budgets[0, state.year]:
             on_baseline = tree.node_baseline[node] == node
-            ahead = plan(state, budgets, None if on_baseline else choices[:, tree.node[0]])
+            budgets[0] += carried
+            announced = None if on_baseline else choices[:, tree.node[0]]
+            ahead = plan(state, budgets, announced)[problem.projects.number]
         choices[:, node] = ahead[:, 0]
-        below = (step(problem, state, ahead[:, 0]).state, ahead[:, 1:])
+        year = step(problem, state, ahead[:, 0])
+        left = max(0.0, tree.node_budget[node] + carried - year.agency_cost.sum())
+        below = (year.state, ahead[:, 1:], problem.carry_over * left)
         pending += [(child, *below) for child in np.flatnonzero(tree.node_parent == node)[::-1]]
     return replay(problem, choices)

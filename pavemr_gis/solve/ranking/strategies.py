@@ -1,11 +1,12 @@
 """Generates each section's strategies: sequences of options over the next few years."""
 
 import itertools
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from pavemr_gis.model import (
+    NOTHING,
     Flags,
     Floats,
     Ineligibility,
@@ -16,7 +17,7 @@ from pavemr_gis.model import (
     step,
 )
 from pavemr_gis.model.arrays import SKID
-from pavemr_gis.model.step import vehicle_cost_at
+from pavemr_gis.model.step import condition_cost_at, salvage_loss, vehicle_cost_at, worn
 
 # Sections expanded at once, which bounds the memory.
 BATCH = 1000
@@ -29,9 +30,10 @@ SURCHARGES = (0.0, 1.0, 3.0, 9.0, 27.0, 1e9)
 
 @dataclass(frozen=True, eq=False)
 class Strategies:
-    """One row for each strategy, in section order."""
+    """One row for each strategy, project by project."""
 
     section: Ints
+    """The project, which is a section where none are grouped."""
     options: Ints
     """(row, year of the window)."""
     spend: Floats
@@ -56,7 +58,7 @@ class Strategies:
 
 def generate(problem: Problem, state: State, years: int, announced: Ints | None) -> Strategies:
     """Strategies for `years` years from `state`, paying for changes to any announced options."""
-    everyone = np.arange(problem.n_sections)
+    everyone = np.arange(len(problem.projects))
     batches = [
         _generate(problem, state, everyone[first : first + BATCH], years, announced)
         for first in everyone[::BATCH]
@@ -66,54 +68,61 @@ def generate(problem: Problem, state: State, years: int, announced: Ints | None)
 
 
 def _generate(
-    problem: Problem, state: State, sections: Ints, years: int, announced: Ints | None
+    problem: Problem, state: State, projects: Ints, years: int, announced: Ints | None
 ) -> Strategies:
-    n, state = len(sections), _take(state, sections)
-    found = Strategies(sections, np.empty((n, 0), dtype=np.int64), np.empty((n, 0)), np.zeros(n))
-    so_far = np.zeros(n)
+    """`view` and `state` have a copy of a project's sections for each of its strategies."""
+    n, (view, sections) = len(projects), problem.take_projects(projects)
+    found = Strategies(projects, np.empty((n, 0), dtype=np.int64), np.empty((n, 0)), np.zeros(n))
+    state, so_far = state.take(sections), np.zeros(n)
     for ahead in range(years):
-        t = state.year
-        parent, option = np.nonzero(_open(problem.take(found.section), state, found.section))
-        found = found.take(parent)
-        view = problem.take(found.section)
-        year = step(view, _take(state, parent), option)
-        cost = year.total
+        t, is_open = state.year, _open(view, state, found.section)
         if announced is not None:
-            changes = problem.catalogue.changes[option, announced[found.section, t]]
-            cost = cost + problem.change_cost * changes
-        state, so_far = year.state, so_far[parent] + problem.discount[t] * cost
+            is_open &= ~problem.catalogue.unannounced.T[announced[sections[view.projects.lead], t]]
+            is_open[:, NOTHING] |= ~np.isin(found.section, found.section[is_open.any(axis=1)])
+        parent, option = np.nonzero(is_open)
+        found, (view, rows) = found.take(parent), view.take_projects(parent)
+        sections, options = sections[rows], option[view.projects.number]
+        year = step(view, state.take(rows), options)
+        cost = year.total(view)
+        if announced is not None:
+            cost = cost + view.charge_for_changes(t, options, announced[sections, t])
+        state, so_far = year.state, so_far[parent] + problem.discount[t] * view.projects.total(cost)
         found = Strategies(
             found.section,
             np.column_stack([found.options, option]),
-            np.column_stack([found.spend, year.agency_cost]),
-            so_far + _left_alone(view, state),
+            np.column_stack([found.spend, view.projects.total(year.agency_cost)]),
+            so_far + view.projects.total(_left_alone(view, state)),
         )
-        if ahead > 0 and problem.n_sections > KEEP_ALL:
+        if ahead > 0 and len(problem.projects) > KEEP_ALL:
             kept = _shortlist(found)
-            found, state, so_far = found.take(kept), _take(state, kept), so_far[kept]
+            view, rows = view.take_projects(kept)
+            found, so_far = found.take(kept), so_far[kept]
+            state, sections = state.take(rows), sections[rows]
     return found
 
 
-def _open(view: Problem, state: State, section: Ints) -> Flags:
-    """(row, option). A section with no way to keep its floor or stop-gap rule goes without it."""
-    barred = ineligibility(view, state)
+def _open(view: Problem, state: State, project: Ints) -> Flags:
+    """(row, option). A project with no way to keep its floor or stop-gap rule goes without it."""
+    barred = ineligibility(view, state)[view.projects.lead]
     is_open = barred == Ineligibility.NONE
-    stuck = ~np.isin(section, section[is_open.any(axis=1)])
+    stuck = ~np.isin(project, project[is_open.any(axis=1)])
     is_open[stuck] = np.isin(barred[stuck], (Ineligibility.BELOW_FLOOR, Ineligibility.STOP_GAP))
     return is_open
 
 
 def _left_alone(view: Problem, state: State) -> Floats:
-    """The discounted cost of the remaining years with no work."""
+    """(section,): the discounted cost of the remaining years with no work."""
     total, condition = np.zeros(len(state.condition)), state.condition
     later = range(state.year, view.tree.n_years)
     for ahead, t in enumerate(later):
-        crashes = view.crash_cost[:, t] * (1.0 - condition[:, SKID])
-        overall = view.overall_constant + condition @ view.weights
-        total += view.discount[t] * (vehicle_cost_at(view, t, overall) + crashes)
-        condition = np.maximum(0.0, condition - state.losses[:, :, ahead])
+        users = view.crash_cost[:, t] * (1.0 - condition[:, SKID])
+        users += vehicle_cost_at(view, t, view.overall_constant + condition @ view.weights)
+        condition = worn(view, condition, state.losses[:, :, ahead])
+        shortfall = condition_cost_at(view, t, view.overall_constant + condition @ view.weights)
+        total += view.discount[t] * (view.aim.user_weight * users + shortfall)
     if later:
-        total += view.discount[-1] * view.asset_value * (1.0 - view.overall(condition))
+        end = replace(state, year=view.tree.n_years, condition=condition)
+        total += view.discount[-1] * salvage_loss(view, end)
     return total
 
 
@@ -124,13 +133,3 @@ def _shortlist(found: Strategies) -> Ints:
         charged = found.total + found.spend @ mix
         kept |= charged == np.repeat(np.minimum.reduceat(charged, starts), sizes)
     return np.flatnonzero(kept)
-
-
-def _take(state: State, rows: Ints) -> State:
-    return State(
-        state.year,
-        state.condition[rows],
-        state.losses[rows],
-        state.treated[rows],
-        state.last_applied[rows],
-    )

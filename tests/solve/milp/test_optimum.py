@@ -9,12 +9,14 @@ import numpy as np
 import pytest
 
 from pavemr_gis import inputs
-from pavemr_gis.model import NoPlanError, ScenarioTree
+from pavemr_gis.model import InputError, NoPlanError, ScenarioTree
 from pavemr_gis.solve import SolveOptions
 from pavemr_gis.solve.milp import solve_milp
 from tests.brute_force import best_outcome
-from tests.networks import EXTENSIONS, random_problem
+from tests.networks import BEYOND_THE_MILP, EXTENSIONS, random_problem
 from tests.running import SHARED
+
+HELD = [name for name in EXTENSIONS if name not in BEYOND_THE_MILP]
 
 EXACT = SolveOptions(gap=0)
 
@@ -32,7 +34,7 @@ def assert_matches_brute_force(problem, options=EXACT):
     return plan
 
 
-@pytest.mark.parametrize("extension", EXTENSIONS)
+@pytest.mark.parametrize("extension", HELD)
 def test_one_section_over_three_years(extension):
     seed = list(EXTENSIONS).index(extension)
     problem = random_problem(seed, sections=1, years=3, uncertain=1, budget=14)
@@ -41,7 +43,7 @@ def test_one_section_over_three_years(extension):
     assert_matches_brute_force(EXTENSIONS[extension](problem))
 
 
-@pytest.mark.parametrize("extension", sorted(set(EXTENSIONS) - {"no_technical_constraints"}))
+@pytest.mark.parametrize("extension", sorted(set(HELD) - {"no_technical_constraints"}))
 def test_two_sections_share_a_budget(extension):
     seed = 40 + list(EXTENSIONS).index(extension)
     assert_matches_brute_force(EXTENSIONS[extension](random_problem(seed, uncertain=1)))
@@ -125,3 +127,9 @@ def test_outside_cases_reach_their_optimum(row, tmp_path):
     plan = solve_milp(inputs.load(path).problem, EXACT)
     assert plan.status == "optimal"
     assert plan.objective == pytest.approx(float(case["optimum"]), abs=1e-3)
+
+
+@pytest.mark.parametrize("extension", BEYOND_THE_MILP)
+def test_what_it_does_not_hold_is_refused_by_name(extension):
+    with pytest.raises(InputError, match=r"does not hold .*\((curve_rule|end_value|m\w+)\)"):
+        solve_milp(EXTENSIONS[extension](random_problem(1)))

@@ -13,7 +13,16 @@ from tests.brute_force import best_outcome
 from tests.networks import EXTENSIONS, random_problem
 
 RIVALS = [ranking.benefit_cost, ranking.worst_first, ranking.do_nothing]
-ACROSS_SECTIONS = {"least_spend", "most_spend", "group_spend", "mean_condition", "poor_share"}
+ACROSS_SECTIONS = {
+    "pooled",
+    "good_share",
+    "group_total",
+    "least_spend",
+    "most_spend",
+    "group_spend",
+    "mean_condition",
+    "poor_share",
+}
 
 
 @pytest.mark.parametrize("extension", sorted(set(EXTENSIONS) - ACROSS_SECTIONS))

@@ -1,0 +1,111 @@
+"""Puts a price on condition, and a value on the state in which a plan leaves each section.
+
+Both come from one long-run shadow price of money: the price at which the best upkeep of every
+section, for ever, spends just the budgets that are expected. The price is found before the search.
+The end value is then a fixed function of a section's own state, so sections still separate and the
+search's bound still holds.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pavemr_gis.model import Aim, Floats, Problem, start
+from pavemr_gis.model.aims import Continuation
+
+from .kinds import covers_of, sort_into_kinds
+from .upkeep import CONDITION, WORKS, Upkeep
+
+# The price is one of these steps from a first guess, so that it is the same on every machine.
+STEP, MOST_STEPS = 1.02, 384
+SEARCH_KNOTS = 34
+# The final tables have the finer steps of condition where they have few enough rows.
+FINE_KNOTS, COARSE_KNOTS, FINE_ROWS = 101, 51, 700
+# An endless future needs some discount to have a finite cost.
+LEAST_RATE = 0.02
+
+
+def needs_valuing(aim: Aim) -> bool:
+    return (aim.objective, aim.end_value) != ("cost", "linear")
+
+
+def is_valued(problem: Problem) -> bool:
+    return not needs_valuing(problem.aim) or bool(problem.condition_price or problem.continuation)
+
+
+def valued_as(problem: Problem, other: Problem) -> Problem:
+    """The problem with the valuation of another of the same sections, so that the two compare."""
+    return replace(problem, condition_price=other.condition_price, continuation=other.continuation)
+
+
+def valued(problem: Problem) -> Problem:
+    """The problem with the `condition_price` and `continuation` that its aim and budgets give.
+
+    Call it again after changing either, or prices, curves or conditions. The paper's aim needs
+    neither figure, and its problem comes back as it is.
+    """
+    aim = problem.aim
+    if not needs_valuing(aim):
+        return problem
+    real_rate = max(LEAST_RATE, (1 + problem.discount_rate) / (1 + aim.inflation) - 1)
+    problem = replace(problem, condition_price=float(aim.objective == "condition"))
+    kinds, covers, factor = sort_into_kinds(problem), covers_of(problem), 1 / (1 + real_rate)
+    search, state = Upkeep(problem, kinds, covers, factor, SEARCH_KNOTS), start(problem)
+    cover, overall = covers.of(-1 - state.last_applied), problem.overall(state.condition)
+
+    def spending(price: float) -> float:
+        later = Continuation(covers, search.solve(price), kinds.kind, kinds.scale)
+        return float(later.parts(cover, overall)[:, WORKS].sum())
+
+    # Under the cost objective a dollar costs at least itself.
+    guess = 1.0 if aim.objective == "cost" else kinds.typical_price
+    low, high = -1 if aim.objective == "cost" else -MOST_STEPS, MOST_STEPS
+    money = _budgets_for_ever(problem, factor)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if spending(guess * STEP**middle) > money else (low, middle)
+    price = guess * STEP**high
+
+    # The objective's unit is then money: under the condition objective, money of the budget.
+    unit = 1.0 if aim.objective == "cost" else 1 / price
+    problem = replace(problem, continuation=None)
+    if aim.end_value == "continuation":
+        knots = FINE_KNOTS if search.n_rows <= FINE_ROWS else COARSE_KNOTS
+        table = Upkeep(problem, kinds, covers, factor, knots).solve(price, like=search)
+        worth = np.zeros(2)
+        worth[CONDITION], worth[WORKS] = unit, unit * price
+        worth *= factor * (1 + aim.inflation) ** (problem.tree.n_years - 1)
+        table = _above_best(table * worth, kinds.typical_scale)
+        problem = replace(
+            problem, continuation=Continuation(covers, table, kinds.kind, kinds.scale)
+        )
+    return replace(problem, condition_price=problem.condition_price * unit)
+
+
+def _budgets_for_ever(problem: Problem, factor: float) -> float:
+    """The present worth of the plan's expected budgets, and of the long-run one ever after."""
+    tree, aim = problem.tree, problem.aim
+    real = (1 + aim.inflation) ** -np.arange(tree.n_years, dtype=float)
+    expected, last = tree.probability @ tree.budgets, tree.budgets[0, -1]
+    pooled = [
+        rule.limit_at(tree, tree.node[0, -1])
+        for rule in problem.rules
+        if (rule.first_year, rule.year, rule.at_least) == (0, tree.n_years - 1, False)
+        and rule.treatments is None
+        and rule.sections.all()
+    ]
+    if pooled and min(pooled) < expected.sum():
+        expected, last = expected * min(pooled) / expected.sum(), min(pooled) / tree.n_years
+    later = last * real[-1] if aim.long_run_budget is None else aim.long_run_budget
+    worth = factor ** np.arange(tree.n_years + 1)
+    return float(worth[:-1] @ (expected * real) + later * worth[-1] / (1 - factor))
+
+
+def _above_best(table: Floats, scale: Floats) -> Floats:
+    """Count from each kind's best state, so that a new road has lost nothing.
+
+    Single precision is what a plan file stores.
+    """
+    flat = table.reshape(len(table), -1, 2)
+    best = flat[np.arange(len(flat)), (flat * scale[:, None]).sum(axis=2).argmin(axis=1)]
+    return (table - best[:, None, None]).astype(np.float32).astype(float)
