@@ -76,7 +76,7 @@ class SpendChart(Chart):
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF) -> None:
-        most = max(row["budget"] for row in (*self.rows, *self.announced)) or 1
+        most = max(max(row["budget"], row["spend"]) for row in (*self.rows, *self.announced)) or 1
         width = 0.6 * area.width() / len(self.years)
 
         def bar(place: int, amount: float) -> QRectF:
@@ -89,9 +89,8 @@ class SpendChart(Chart):
             painter.drawRect(bar(place, full["budget"]))
             painter.setPen(QPen(INK, 1))
             painter.drawRect(bar(place, row["budget"]))
-            self.write(
-                painter, place, bar(place, row["budget"]).top() - 1, short_money(row["spend"])
-            )
+            top = bar(place, max(row["budget"], row["spend"])).top()  # Money may be carried over.
+            self.write(painter, place, top - 1, short_money(row["spend"]))
 
 
 class ConditionChart(Chart):

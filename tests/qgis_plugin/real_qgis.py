@@ -12,6 +12,14 @@ from tests.running import SYSTEM_PYTHON
 HERE = Path(__file__).parent
 # Debian's qgis_process is a wrapper that passes a flag which the program rejects.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+OFFLINE = r"""
+[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+[app]
+news-feed\items\httpsfeedqgisorg\disabled=true
+[fonts]
+downloadMissingFonts=false
+"""
 
 
 @dataclass(frozen=True)
@@ -29,9 +37,14 @@ class Qgis:
 
     def install(self, plugin_zip):
         shutil.unpack_archive(plugin_zip, self.profile / "python" / "plugins")
+        return self.configured("[PythonPlugins]\npavemr=true\n")
+
+    def configured(self, text=""):
+        """With these settings, and without QGIS' own downloads of news and fonts."""
         settings = self.profile / "QGIS" / "QGIS3.ini"
-        settings.parent.mkdir()
-        settings.write_text("[PythonPlugins]\npavemr=true\n")
+        if not settings.exists():
+            settings.parent.mkdir(parents=True, exist_ok=True)
+            settings.write_text(OFFLINE + text)
         return self
 
     def environment(self):
@@ -98,10 +111,7 @@ class Qgis:
 
     def desktop(self, folder, plugin_zip, script=HERE / "inside" / "desktop.py"):
         """What inside/desktop.py sees in the desktop program. Its pictures go to `folder`."""
-        settings = self.profile / "QGIS" / "QGIS3.ini"
-        settings.parent.mkdir(parents=True, exist_ok=True)
-        with settings.open("a") as file:
-            file.write("\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n")
+        self.configured()
         shown = self.with_variables(QT_QPA_PLATFORM="xcb", FOLDER=folder, PLUGIN_ZIP=plugin_zip)
         shown = shown.with_variables(PYTHONPATH=HERE / "inside", PYTHONDONTWRITEBYTECODE=1)
         screen = ["xvfb-run", "-a", "-s", "-screen 0 1500x950x24"]
