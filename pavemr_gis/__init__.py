@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .api.differences import DiffResult, diff
     from .api.next_year import UpdateResult, update
     from .api.planning import NetworkSource, plan, read_plan
-    from .api.planning_file import PlanningFile, init
+    from .api.planning_file import PlanningFile, init, save_profile
     from .api.projects import project
     from .api.reporting import ReportFiles, report
     from .api.revisions import amend, consolidate, replan
@@ -38,7 +38,7 @@ _MODULES = {
     "api.differences": "DiffResult diff",
     "api.next_year": "UpdateResult update",
     "api.planning": "NetworkSource plan read_plan",
-    "api.planning_file": "PlanningFile init",
+    "api.planning_file": "PlanningFile init save_profile",
     "api.projects": "project",
     "api.reporting": "ReportFiles report",
     "api.revisions": "amend consolidate replan",

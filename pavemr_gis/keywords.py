@@ -48,6 +48,11 @@ MONEY = {
     "change_cost": Keyword("AMOUNT", "The cost of each change to the announced plan."),
 }
 RULES = {
+    "profile": Keyword(
+        "NAME",
+        "The defaults for all that is not given: city, highway, paper, or your own .toml file. "
+        "Default: chosen from the data.",
+    ),
     "tables": Keyword("NAME=FILE", "Each planning table that is kept in another file.", dict),
     "settings": Keyword(
         "KEY=VALUE", "Each setting, such as discount_rate. `pavemr settings` lists them.", dict

@@ -22,7 +22,7 @@ from . import town_streets
 CRS, ORIGIN = "EPSG:32614", (431_000, 4_652_000)
 FIRST_YEAR = 2027
 SURVEY_YEARS = (2020, 2023, 2026)
-TOWN_BUDGETS = (1_200_000, 1_250_000, 1_300_000)
+TOWN_BUDGETS = (2_400_000, 2_450_000, 2_500_000)
 # Table 8 of Ameri et al. (2019), and its cut.
 PAPER_BUDGETS = (2_518_000, 2_946_000, 3_450_000)
 CUT, CUT_CHANCES = 0.3, (0.1, 0.2, 0.3)
@@ -54,6 +54,9 @@ def town() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     rural = (streets["road_class"] == "Arterial") & (from_centre > 1100)
     age = hoods["pavement_age"] * typical["age"] * np.exp(0.38 * by_stretch[1])
     pace = np.exp(0.12 * by_stretch[2] + rng.normal(0, 0.08, len(streets)))
+    # Concrete wears more slowly, and has gone longer without work.
+    concrete = industrial | ((hoods["name"] == "Southview") & (streets["road_class"] == "Local"))
+    age, pace = age * np.where(concrete, 1.5, 1), pace * np.where(concrete, 0.6, 1)
 
     ids = [f"T{number:04d}" for number in range(1, len(streets) + 1)]
     surveys = [
@@ -64,6 +67,7 @@ def town() -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
         "section_id": ids,
         "name": streets["name"],
         "road_class": streets["road_class"],
+        "surface_type": np.where(concrete, "Concrete", "Asphalt"),
         "district": hoods["district"],
         "neighbourhood": hoods["name"],
         "pci": surveys[-1]["pci"],
@@ -133,7 +137,9 @@ def write_samples(folder: Path) -> None:
     write_geopackage(folder / "town.gpkg", [layer, budgets(TOWN_BUDGETS)], overwrite=True)
     surveys.to_csv(folder / "town_surveys.csv", index=False, lineterminator="\n")
     layer = Layer("sections", ten_sections(), _style("q_structure", "index"), "Synthetic highways")
-    write_geopackage(folder / "ten_sections.gpkg", [layer, budgets(PAPER_BUDGETS)], overwrite=True)
+    profile = Layer("settings", pd.DataFrame({"key": ["profile"], "value": ["paper"]}))
+    layers = [layer, budgets(PAPER_BUDGETS), profile]
+    write_geopackage(folder / "ten_sections.gpkg", layers, overwrite=True)
 
 
 if __name__ == "__main__":

@@ -81,7 +81,7 @@ def compare(
     `source` and the options are those of `plan`. The time limit is shared among all the solves.
     """
     reading, search = split_options(options)
-    data = read_inputs(source, reading, progress)
+    data = read_inputs(source, reading, progress, for_milp=search.wants_milp)
     answer = analysis.compare(
         data.problem, search, poor_below=data.settings.poor_below, progress=progress
     )
@@ -105,7 +105,7 @@ def sensitivity(
     values = _numbers("change_costs", change_costs, amounts.read_money)
     parts = [only] if isinstance(only, str) else only or PARTS
     reading, search = split_options(options)
-    data = read_inputs(source, reading, progress)
+    data = read_inputs(source, reading, progress, for_milp=search.wants_milp)
     answer = analysis.sensitivity(
         data.problem, search, change_costs=values, parts=parts, progress=progress
     )
@@ -133,7 +133,7 @@ def needs(
     with about(option("target_poor")):
         poor_share = None if target_poor is None else amounts.read_share(target_poor)
     reading, search = split_options(options)
-    data = read_inputs(source, reading, progress, need_budget=False)
+    data = read_inputs(source, reading, progress, for_milp=search.wants_milp, need_budget=False)
     problem, scale = data.problem, data.settings.scale
     if str(target).strip().lower() == "hold" or (target is None and poor_share is None):
         aim = analysis.Target.holding(problem, poor_share, by)

@@ -102,4 +102,4 @@ def check(source: NetworkSource, **options: Unpack[InputOptions]) -> CheckResult
 
     Raises `InputError` for whatever would stop a plan from being read.
     """
-    return CheckResult(read_inputs(source, options, silent, need_budget=False))
+    return CheckResult(read_inputs(source, options, silent, need_budget=False, value=False))

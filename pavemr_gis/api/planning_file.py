@@ -1,4 +1,4 @@
-"""Turns any source into a planning file to edit in QGIS."""
+"""Turns any source into a planning file to edit in QGIS, or into a profile to share."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +10,7 @@ from pavemr_gis.inputs import InputOptions, Source
 from pavemr_gis.inputs.data import PlanningData
 from pavemr_gis.inputs.loading import Loader
 from pavemr_gis.inputs.options import input_files
+from pavemr_gis.inputs.profiles.saving import profile_text
 from pavemr_gis.inputs.scales import scale
 from pavemr_gis.inputs.schema import TABLES
 from pavemr_gis.inputs.settings import SETTINGS
@@ -17,7 +18,7 @@ from pavemr_gis.inputs.template import names_in, planning_tables
 from pavemr_gis.inputs.treatments import COST_UNITS
 from pavemr_gis.inputs.wording import described
 from pavemr_gis.model import GOOD, POOR
-from pavemr_gis.outputs.files import FilePath, check_output
+from pavemr_gis.outputs.files import FilePath, check_output, whole_file
 from pavemr_gis.outputs.geopackage import Layer, write_geopackage
 from pavemr_gis.outputs.table_forms import DESCRIPTIONS, TableForms
 
@@ -51,6 +52,22 @@ def init(
     problems = Layer("problems", data.network.problems, description="Found as this file was made")
     write_geopackage(path, [*planning_layers(tables, data), problems], overwrite=overwrite)
     return PlanningFile(path, tables, data)
+
+
+@public
+def save_profile(
+    source: Source, output: FilePath, *, overwrite: bool = False, **options: Unpack[InputOptions]
+) -> Path:
+    """Write a source's settings, treatments, prices and curves as a profile for other networks.
+
+    The options are those of `plan`. Budgets, sections and rules about them are left out.
+    """
+    files = input_files(source, options)
+    path = check_output(output, overwrite=overwrite, inputs=files, suffixes=[".toml"])
+    text = profile_text(Loader(source, options, need_budget=False).data(), path.stem)
+    with whole_file(path, overwrite=overwrite) as draft:
+        draft.write_text(text, encoding="utf-8")
+    return path
 
 
 def planning_layers(tables: dict[str, pd.DataFrame], data: PlanningData) -> list[Layer]:

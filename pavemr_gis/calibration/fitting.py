@@ -7,7 +7,7 @@ import pandas as pd
 
 from pavemr_gis.inputs.cells import as_text
 from pavemr_gis.inputs.curves import straight_curves
-from pavemr_gis.inputs.defaults import YEARLY_LOSS
+from pavemr_gis.inputs.profiles import built_in
 from pavemr_gis.inputs.scales import Scale
 from pavemr_gis.inputs.settings import Settings
 from pavemr_gis.inputs.wording import described, some
@@ -155,7 +155,7 @@ def _errors(tested: pd.DataFrame, families: pd.DataFrame, scale: Scale) -> pd.Da
     losses = {
         FITTED: families[LOSS].to_numpy()[own + 1],
         NO_CHANGE: np.zeros(len(INDICATORS)),
-        BUILT_IN: np.array([YEARLY_LOSS[name] for name in INDICATORS]),
+        BUILT_IN: np.array([built_in("paper").yearly_loss[name] for name in INDICATORS]),
     }
     found, worn = scale.from_condition(tested[AFTER].to_numpy() @ weights), ~tested["works"]
     rows = []

@@ -20,12 +20,19 @@ EARLY_STOPS = {
 
 
 def read_and_show(
-    terminal: Terminal, source: str, options: dict[str, Any], *, need_budget: bool = True
+    terminal: Terminal,
+    source: str,
+    options: dict[str, Any],
+    *,
+    need_budget: bool = True,
+    for_milp: bool = False,
 ) -> PlanningData:
     """Read the inputs and say what was found. Their keywords are taken out of `options`."""
-    split_options(options)  # Refuses a bad flag of the search before any file is read.
+    for_milp |= split_options(options)[1].wants_milp
     reading: Any = {key: options.pop(key) for key in INPUTS}
-    data = read_inputs(source, reading, terminal.progress, need_budget=need_budget)
+    data = read_inputs(
+        source, reading, terminal.progress, need_budget=need_budget, for_milp=for_milp
+    )
     show_findings(terminal, data.network.notes, data.network.problems)
     return data
 

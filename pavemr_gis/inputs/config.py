@@ -78,7 +78,7 @@ def _read_config(path: Path) -> dict[str, Any]:
     """The file's options. Settings and tables may stand at the top, or under their headings."""
     config: dict[str, Any] = {group: {} for group in _GROUPS}
     with about(path.name):
-        for typed, value in _parse(path).items():
+        for typed, value in parse_toml(path).items():
             key = {"field": "fields", "table": "tables"}.get(typed, setting_key(typed))
             if key == "words" and isinstance(value, dict):
                 config[key] = _words(value)
@@ -101,6 +101,8 @@ def _read_config(path: Path) -> dict[str, Any]:
                 raise InputError(f"there is no key '{typed}'. {suggestion(key, known)}")
         _check_texts(config)
         config["tables"] = {k: _table(k, v, path.parent) for k, v in config["tables"].items()}
+    if (own := path.parent / str(config.get("profile"))).is_file():
+        config["profile"] = own
     if "join" in config:
         config["join"] = [path.parent / name for name in _as_list(config["join"])]
     for key in config.keys() & {"utility_works", "zones"}:  # The zones may be a column's name.
@@ -118,15 +120,13 @@ def _words(given: dict[str, Any]) -> dict[str, Any]:
     return words
 
 
-def _parse(path: Path) -> dict[str, Any]:
+def parse_toml(path: Path) -> dict[str, Any]:
     try:
         data = path.read_bytes()
         wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
         return tomllib.loads("\n".join(data.decode("utf-16" if wide else "utf-8-sig").splitlines()))
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be read: {error.strerror}. Check {option('config')}."
-        ) from None
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check its name.") from None
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
         raise InputError(f"line {line} is not UTF-8 text. Save the file as UTF-8.") from None
@@ -150,8 +150,11 @@ def _check_texts(config: dict[str, Any]) -> None:
 
 
 def _table(name: str, value: object, folder: Path) -> Source:
-    if isinstance(value, str):
-        return folder / value
+    return folder / value if isinstance(value, str) else rows_of(name, value)
+
+
+def rows_of(name: str, value: object) -> pd.DataFrame:
+    """A planning table that is written out in a TOML file."""
     rows = _as_list(value)
     if not all(isinstance(row, dict) for row in rows):
         raise InputError(f"{name} must be a file's name, or rows that each start with [[{name}]].")

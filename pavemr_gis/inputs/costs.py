@@ -1,15 +1,18 @@
 """Each section's costs and values: as its rows give them, or else from its size and traffic."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.model import Catalogue, Floats, InputError, Ints
+from pavemr_gis.model import Catalogue, Flags, Floats, InputError, Ints
 
+from .aims import column_amounts
+from .decision_tree import DecisionTree
 from .roads import Roads
 from .table import Table
-from .treatments import COST_UNITS, treatments_in
+from .treatments import COST_UNITS, treatments_in, treatments_or_groups
 from .wording import some
 
 VEHICLE_COSTS = ("voc_worst", "voc_critical", "voc_best")
@@ -28,13 +31,13 @@ class Costs:
 
 
 def derive(
-    treatments: Table, unit_costs: Table, catalogue: Catalogue, roads: Roads
+    tables: Mapping[str, Table], tree: DecisionTree, catalogue: Catalogue, roads: Roads
 ) -> dict[str, Floats]:
     """Each column of `section_costs` and `section_values`, at the prices of the price year.
 
     Arrays are (section, treatment) for the first table, and (section, 1) for the second.
     """
-    settings, trucks = roads.settings, roads["truck_share"]
+    treatments, settings, trucks = tables["treatments"], roads.settings, roads["truck_share"]
     daily_km = (roads["aadt"] * roads["length_m"] / 1000)[:, None]
 
     def per_vehicle(cost: str) -> Floats:
@@ -43,7 +46,7 @@ def derive(
 
     running = DAYS * daily_km * per_vehicle("cost_per_km")
     return {
-        "cost": _agency_cost(treatments, unit_costs, catalogue, roads),
+        "cost": _agency_cost(tables, tree, catalogue, roads),
         "delay_cost": daily_km * per_vehicle("delay_per_hour") * treatments.numbers("delay_hours"),
         "voc_worst": running * (1 + settings.vehicle_cost_rise_worst),
         "voc_critical": running * (1 + settings.vehicle_cost_rise_critical),
@@ -54,9 +57,9 @@ def derive(
 
 
 def _agency_cost(
-    treatments: Table, unit_costs: Table, catalogue: Catalogue, roads: Roads
+    tables: Mapping[str, Table], tree: DecisionTree, catalogue: Catalogue, roads: Roads
 ) -> Floats:
-    length = roads["length_m"]
+    treatments, unit_costs, length = tables["treatments"], tables["unit_costs"], roads["length_m"]
     sizes = {"area": roads["area_m2"], "length": length, "lane length": length * roads["lanes"]}
     units = [COST_UNITS[unit] for unit in treatments.frame["cost_unit"]]
     quantity = np.column_stack([sizes[measure] / size for measure, size in units])
@@ -65,9 +68,27 @@ def _agency_cost(
     price = treatments.numbers("unit_cost") * factor
     for row, cells, members in roads.scopes(unit_costs):
         with unit_costs.at(row, "treatment"):
-            chosen = treatments_in(cells["treatment"], catalogue)
+            chosen = catalogue.with_variants(treatments_in(cells["treatment"], catalogue))
         price[members[:, None], chosen] = cells["unit_cost"]
-    return price * quantity
+    for members, k, cell in tree.placed(catalogue):
+        if not np.isnan(cell.unit_cost):
+            price[members, k] = cell.unit_cost
+    extras = _extra_costs(tables["extra_costs"], catalogue, roads)
+    return (price * quantity + extras) * (1 + roads.settings.soft_costs)
+
+
+def _extra_costs(table: Table, catalogue: Catalogue, roads: Roads) -> Floats:
+    """(section, treatment): what some treatments bring with them, such as curb ramps."""
+    extras = np.zeros((len(roads), len(catalogue.codes)))
+    for row, cells, members in roads.scopes(table):
+        with table.at(row):
+            chosen = treatments_or_groups(cells["treatment"], catalogue)
+            named = "quantity" in cells
+            quantity = (
+                column_amounts(roads, cells["quantity"], 0.0) if named else np.ones(len(roads))
+            )
+        extras[members[:, None], chosen] += cells["unit_cost"] * quantity[members, None]
+    return extras
 
 
 def make_costs(
@@ -77,6 +98,7 @@ def make_costs(
     catalogue: Catalogue,
     roads: Roads,
     years: range,
+    unsuited: Flags,
 ) -> Costs:
     settings = roads.settings
     elapsed = np.array(years) - (settings.price_year or years[0])
@@ -93,6 +115,8 @@ def make_costs(
         return np.broadcast_to(values, (len(roads), len(years), values.shape[2]))
 
     cost = by_treatment.over(derived["cost"], "cost", prices)
+    if np.isnan(cost).any():  # Work that a section can never have needs no price.
+        cost = np.where(np.isnan(cost) & unsuited[:, None], 0.0, cost)
     _check_priced(cost, catalogue, roads)
     vehicle_cost = np.concatenate(np.broadcast_arrays(*map(value, VEHICLE_COSTS)), axis=2)
     return Costs(

@@ -8,12 +8,12 @@ import pandas as pd
 from pavemr_gis.model import BANDS, INDICATORS, UNTREATED, Floats, Ints
 from pavemr_gis.remedies import command
 
-from .defaults import CURVE_YEARS, YEARLY_LOSS
 from .findings import Findings
 from .roads import Roads
 from .table import BLANK, UNKNOWN, Table, unknown
 from .wording import some
 
+CURVE_YEARS = 20
 # Family, indicator, treatment and band (from 0), each an index or BLANK, to the yearly losses.
 Curves = dict[tuple[int, int, int, int], Floats]
 
@@ -33,7 +33,12 @@ def straight_curves(yearly_loss: Mapping[str, float], family: str | None = None)
 
 
 def make_rates(
-    table: Table, treatments: Table, roads: Roads, ages: int, findings: Findings
+    table: Table,
+    treatments: Table,
+    roads: Roads,
+    ages: int,
+    yearly_loss: Mapping[str, float],
+    findings: Findings,
 ) -> tuple[Ints, Floats, pd.DataFrame]:
     """`Problem.family` and `Problem.deterioration_rates`, and the table with any default curves
     added.
@@ -55,12 +60,19 @@ def make_rates(
     stored = table.frame
     if lacking:
         names = [name for i, name in enumerate(INDICATORS) if any(i == j for _, j in lacking)]
-        added = straight_curves({name: YEARLY_LOSS[name] for name in names})
+        added = straight_curves({name: yearly_loss[name] for name in names})
         stored = pd.concat([stored, added], ignore_index=True) if len(table) else added
         curves |= _read_curves(Table("deterioration", added), treatments, [], findings)
         findings.notes.append(_default_note(names, len(table) > 0, list(groups), own, lacking))
     rates = np.stack([_family_rates(curves, f, treatments, ages) for f in families])
     return family, rates, stored
+
+
+def protection(treatments: Table, families: int, ages: int) -> Floats:
+    """`Problem.deterioration_rates` where the pace gives the loss: 1, and less after some works."""
+    steady: Curves = {(BLANK, i, BLANK, BLANK): np.ones(1) for i in range(len(INDICATORS))}
+    rates = _family_rates(steady, BLANK, treatments, ages)
+    return np.broadcast_to(rates, (families, *rates.shape))
 
 
 def _default_note(
@@ -145,6 +157,8 @@ def _family_rates(curves: Curves, family: int, treatments: Table, ages: int) -> 
     early, lasting = treatments.numbers("early_wear"), treatments.numbers("protection_years")
     renews = treatments.numbers("resets_curve")
     crack_free = treatments.numbers("crack_free_years", blank=0).astype(int)
+    rows, codes = treatments.records(), treatments.frame["treatment"].tolist()
+    base = [codes.index(cells.get("variant_of", cells["treatment"])) for _, cells in rows]
     for i in range(len(INDICATORS)):
         untreated = _find(curves, family, i, BLANK, BLANK)
         assert untreated is not None
@@ -154,7 +168,7 @@ def _family_rates(curves: Curves, family: int, treatments: Table, ages: int) -> 
             if INDICATORS[i] == "thermal":
                 rates[k, :, i, : crack_free[k]] = 0.0
             for band in range(BANDS):
-                if (given := _find(curves, family, i, k, band)) is not None:
+                if (given := _find(curves, family, i, base[k], band)) is not None:
                     rates[k, band, i] = _continued(given, ages)
     return rates
 

@@ -60,6 +60,8 @@ class PlanningData:
     """(section, year, treatment): the share of `problem.cost` that is mobilisation, if any is."""
     forbidden_elsewhere: Flags | None = None
     """`problem.forbidden` without the rows that name a place. None where no row does."""
+    rough_prices: bool = False
+    """Whether some prices are a built-in profile's, and so not fit to quote."""
 
 
 def geometry_of(rows: pd.DataFrame) -> Any:

@@ -39,6 +39,7 @@ class UpdateOptions(TypedDict, total=False):
 class InputOptions(UpdateOptions, total=False):
     """Every keyword that says how to read a network and what to plan."""
 
+    profile: str | PathLike[str] | None
     layer: str | None
     config: str | PathLike[str] | None
     crs: str | None
@@ -58,5 +59,5 @@ def input_files(*sources: object) -> Iterator[Path]:
             yield from input_files(*source)
         elif isinstance(source, Mapping):
             tables = source.get("tables") or {}
-            named = map(source.get, ("config", "join", "utility_works", "zones"))
+            named = map(source.get, ("config", "profile", "join", "utility_works", "zones"))
             yield from input_files(*named, *tables.values())

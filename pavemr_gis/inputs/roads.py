@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.model import Floats, InputError, Ints
+from pavemr_gis.model import Flags, Floats, InputError, Ints
 from pavemr_gis.remedies import option
 
 from .cells import as_text
@@ -16,6 +16,7 @@ from .findings import Findings
 from .schema import SCOPE, SECTION_PARAMETERS
 from .settings import Settings
 from .sources import match_ids, section_classes
+from .suitability import surface_named, surfaces_of
 from .table import BLANK, UNKNOWN, Table, name_key, unknown
 from .wording import nearest, some
 
@@ -31,7 +32,7 @@ class Roads:
 
     def __init__(self, network: Network, settings: Settings, findings: Findings) -> None:
         self.everyone, self.settings, self.findings = network.sections, settings, findings
-        self._network = network
+        self._network, self.source = network, network.source
         self.rows = np.flatnonzero(self.everyone["planned"].to_numpy(dtype=bool))
         """Where each planned section is in the network."""
         if not len(self.rows):
@@ -80,6 +81,8 @@ class Roads:
 
     def named(self, column: str, name: str) -> Ints:
         """The sections of a district, family or class. A standard class covers its synonyms."""
+        if column == "surface":
+            return np.flatnonzero(self._surfaces == surface_named(name))
         groups = self.groups(column)
         own = [rows for other, rows in groups.items() if name_key(other) == name_key(name)]
         if not own and column == "road_class" and name_key(name) in STANDARD_CLASSES:
@@ -93,6 +96,27 @@ class Roads:
         if not own:
             raise InputError(unknown(name, list(groups), _WORDS.get(column, column)))
         return own[0]
+
+    def having(self, column: str, names: list[str], place: str, action: str) -> Flags:
+        """(section,): whether it has one of these names, or a class that one of them covers.
+
+        One catalogue serves many networks, so a name that this one lacks is only listed.
+        """
+        found = np.zeros(len(self), dtype=bool)
+        for name in names:
+            try:
+                found[self.named(column, name)] = True
+            except InputError as error:
+                if column == "surface":
+                    raise InputError(f"{place}: {error}") from None
+                self.findings.problem("unknown_name", f"{place}: {error}", action)
+            if column == "road_class":
+                found[self._standard_classes.get(name_key(name), self.rows[:0])] = True
+        return found
+
+    @cached_property
+    def _surfaces(self) -> np.ndarray:
+        return surfaces_of(self.everyone)[self.rows]
 
     @cached_property
     def _standard_classes(self) -> dict[str, Ints]:
@@ -160,8 +184,11 @@ class Roads:
                 self.findings.problem("unused_row", wrong, "The row was not used.", name)
         return found
 
-    def scopes(self, table: Table) -> Iterator[tuple[int, dict, Ints]]:
-        """Each row with its cells, and the sections that match all the `SCOPE` cells it fills."""
+    def scopes(self, table: Table, *, strict: bool = True) -> Iterator[tuple[int, dict, Ints]]:
+        """Each row with its cells, and the sections that match all the `SCOPE` cells it fills.
+
+        Unless `strict`, a row that matches no section is passed over without a word.
+        """
         everyone = np.arange(len(self))
         for (row, cells), own in zip(table.records(), self.with_parts(table), strict=True):
             members = everyone if own is None else own
@@ -173,7 +200,7 @@ class Roads:
                 members = chosen if members is everyone else np.intersect1d(members, chosen)
             if len(members):
                 yield row, cells, members
-            elif own is None or len(own):
+            elif strict and (own is None or len(own)):
                 wrong = f"{table.place(row)}: no planned section is in {scope_label(cells)}."
                 self.findings.problem("unused_row", wrong, "The row was not used.")
 

@@ -84,7 +84,7 @@ def _chosen(cells: Cells, catalogue: Catalogue) -> Flags | None:
     if "treatment" not in cells and "treatment_group" not in cells:
         return None
     chosen = np.zeros(len(catalogue.codes), dtype=bool)
-    chosen[treatments_in(cells.get("treatment", ""), catalogue)] = True
+    chosen[catalogue.with_variants(treatments_in(cells.get("treatment", ""), catalogue))] = True
     if "treatment_group" in cells:
         groups = [treatment.group for treatment in catalogue.treatments]
         position(cells["treatment_group"], sorted({*groups, PAVING} - {""}), "treatment group")
@@ -177,13 +177,15 @@ def spend_limits(cells: Cells) -> dict[str, tuple[float, bool]]:
 
 
 def target_rules(table: Table, roads: Roads, years: range) -> Iterator[Rule]:
-    _need_one(table, "mean_condition", "poor_share")
+    _need_one(table, "mean_condition", "poor_share", "good_share")
     poor = roads.settings.poor_below
     for _, cells, members, when in _covered(table, roads, years):
         label, sections = scope_label(cells), _mask(members, roads)
         for t in range(len(years))[when]:
             if "mean_condition" in cells:
                 yield Rule(label, "mean_condition", t, sections, cells["mean_condition"], True)
+            if "good_share" in cells:
+                yield Rule(label, "good_share", t, sections, cells["good_share"], True)
             if "poor_share" in cells:
                 share = cells["poor_share"]
                 yield Rule(label, "poor_share", t, sections, share, False, poor_below=poor)

@@ -37,7 +37,9 @@ GIVEN_YEAR = Column("whole", required=True, low=FIRST_YEAR, high=LAST_YEAR)
 BAND = Column("whole", low=1, high=10)
 AGE = Column("whole", high=200)
 
-SCOPE = dict.fromkeys(("section_id", "district", "road_class", "family", "where", "place"), TEXT)
+SCOPE = dict.fromkeys(
+    ("section_id", "district", "road_class", "family", "surface", "where", "place"), TEXT
+)
 PERIOD = {"year": YEAR, "last_year": YEAR}
 
 SECTION_PARAMETERS = {
@@ -74,6 +76,8 @@ TABLES: dict[str, dict[str, Column]] = {
         **{f"{measure}_{end}": TEXT for measure in MEASURES for end in ("from", "to")},
         "families": TEXT,
         "road_classes": TEXT,
+        "not_on_classes": TEXT,
+        "surfaces": TEXT,
         "combines_with": TEXT,
         "repeat_after": AGE,
         "scales_with_distress": SWITCH,
@@ -82,6 +86,33 @@ TABLES: dict[str, dict[str, Column]] = {
         "protection_years": AGE,
         "crack_free_years": AGE,
         "resets_curve": SWITCH,
+        "is_seal": SWITCH,
+        "announce_ahead": SWITCH,
+    },
+    "decision_tree": {
+        **SCOPE,
+        "condition_from": TEXT,
+        "condition_to": TEXT,
+        "treatment": TEXT,
+        "unit_cost": NUMBER,
+    },
+    "intervals": {
+        "after": KEY,
+        "treatment": KEY,
+        "years": Column("whole", required=True, high=100),
+    },
+    "extra_costs": {
+        "treatment": KEY,
+        "quantity": TEXT,
+        "unit_cost": Column("number", required=True),
+        **SCOPE,
+    },
+    "wear_curves": {
+        **dict.fromkeys(("family", "surface", "road_class", "indicator"), TEXT),
+        "age": Column("number", high=200),
+        "condition": CONDITION,
+        "yearly_loss": Column("number", high=50),
+        "service_life": Column("number", low=1, high=200),
     },
     "triggers": {"treatment": KEY, "indicator": KEY, "at_least": TEXT, "at_most": TEXT, **SCOPE},
     "unit_costs": {"treatment": KEY, "unit_cost": Column("number", required=True), **SCOPE},
@@ -119,7 +150,13 @@ TABLES: dict[str, dict[str, Column]] = {
         "at_most": TEXT,
         "over": TEXT,
     },
-    "targets": {**SCOPE, **PERIOD, "mean_condition": CONDITION, "poor_share": SHARE},
+    "targets": {
+        **SCOPE,
+        **PERIOD,
+        "mean_condition": CONDITION,
+        "poor_share": SHARE,
+        "good_share": SHARE,
+    },
     "floors": {**SCOPE, **PERIOD, "floor": CONDITION, "stop_gap_below": CONDITION},
     "rule_places": {
         "place": KEY,
@@ -144,6 +181,7 @@ ALIASES = {
     "id": "section_id",
     "section": "section_id",
     "code": "treatment",
+    "price": "unit_cost",
     "class": "road_class",
     "classes": "road_classes",
     "group": "treatment_group",

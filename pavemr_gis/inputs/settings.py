@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pavemr_gis.model import INDICATORS, POOR, InputError
-from pavemr_gis.model.problem import CurveRule
+from pavemr_gis.model.aims import EndValue, Objective
 
 from .amounts import read_money, read_number, read_rate, read_share, read_switch, read_whole
 from .cells import as_text
@@ -15,7 +15,7 @@ from .scales import Scale, scale
 from .table import Table, position, read_condition
 from .wording import about, suggestion
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 NONE = "none"
 # How the source file is read. They are not stored, as the stored file is a GeoPackage.
 READING = ("encoding", "decimal_mark", "io_engine")
@@ -28,8 +28,37 @@ def _setting(default: object, kind: str | tuple[str, ...], description: str) -> 
 
 @dataclass(frozen=True)
 class Settings:
-    """Every setting in force, each under its key."""
+    """Every setting in force, each under its key.
 
+    The defaults here are format 1's, and must never change. A profile gives others.
+    """
+
+    profile: str = _setting("paper", "text", "The profile that gave the defaults")
+    objective: Objective = _setting(
+        "cost", ("cost", "condition"), "Least total cost, or the best condition for the money"
+    )
+    condition_weight: str = _setting(
+        "area", "text", "What condition is weighted by: area, class, traffic or a column"
+    )
+    class_weights: str = _setting(
+        "freeway 2.5, arterial 2, collector 1.4, local 1",
+        "text",
+        "Weight of a square metre of each class",
+    )
+    end_value: EndValue = _setting(
+        "linear", ("linear", "continuation"), "How the condition at the plan's end is valued"
+    )
+    long_run_budget: float | None = _setting(
+        None, "money", "Yearly budget after the plan; none continues the last"
+    )
+    carry_over: float = _setting(0, "share", "Share of unspent money that the next year may use")
+    total_budget: float | None = _setting(None, "money", "Most that all years together may spend")
+    change_cost_share: float = _setting(
+        0, "share", "Share of a work's price that a change adds to change_cost"
+    )
+    known_price: str | None = _setting(None, "text", "One price that scales the list, as 6=45/yd2")
+    soft_costs: float = _setting(0, "size", "Share added to every price for design and inspection")
+    most_seals: int | None = _setting(None, "count", "Most seals before an overlay")
     weight_structure: float = _setting(0.35, "share", "Weight of structure in overall condition")
     weight_thermal: float = _setting(
         0.1, "share", "Weight of surface cracking in overall condition"
@@ -44,8 +73,10 @@ class Settings:
     traffic_growth: float = _setting(0, "rate", "Yearly rise in traffic")
     price_year: int | None = _setting(None, "year", "The year of the prices and traffic counts")
     technical_constraints: bool = _setting(True, "switch", "Whether the treatments' triggers apply")
-    curve_rule: CurveRule = _setting(
-        "smallest", ("smallest", "latest"), "Which earlier work sets the wear"
+    curve_rule: str = _setting(
+        "smallest",
+        ("smallest", "latest", "condition"),
+        "Whether wear follows the slowest earlier work, the latest, or present condition",
     )
     builtin_treatments: str = _setting(
         "auto", ("auto", "true", "false"), "Whether treatments 1 to 8 fill gaps in the catalogue"
@@ -104,6 +135,12 @@ class Settings:
 
 
 SETTINGS = {setting.name: setting for setting in fields(Settings)}
+# A settings table that has one of these is no file of format 1.
+LATER_SETTINGS = {
+    *("profile", "objective", "condition_weight", "class_weights", "end_value", "long_run_budget"),
+    *("carry_over", "total_budget", "change_cost_share", "known_price", "soft_costs", "most_seals"),
+    *("min_project_length", "mobilisation_cost"),
+}
 MONEY_SETTINGS = (
     *("asset_value_per_m2", "change_cost", "car_cost_per_km", "truck_cost_per_km"),
     *("car_delay_per_hour", "truck_delay_per_hour"),
@@ -190,6 +227,7 @@ _SYNONYMS |= {"imperial": "us", "si": "metric"}
 _READERS: dict[str, Callable[[str], object]] = {
     "number": read_number,
     "size": _read_size,
+    "count": lambda text: read_whole(_read_size(text)),
     "money": read_money,
     "share": read_share,
     "rate": _read_yearly_rate,

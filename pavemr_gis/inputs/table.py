@@ -86,6 +86,11 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column in self.frame
 
+    @property
+    def row_numbers(self) -> Ints:
+        """The number by which the user knows each row."""
+        return self._numbering
+
     def take(self, rows: Ints) -> None:
         """Keep these rows, in this order. Messages still count rows as the user sees them."""
         self.frame = self.frame.iloc[rows].reset_index(drop=True)

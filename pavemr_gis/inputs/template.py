@@ -28,7 +28,7 @@ def planning_tables(loader: Loader, data: PlanningData) -> dict[str, pd.DataFram
 
 def _sections(loader: Loader) -> pd.DataFrame:
     """A cell that follows from other cells or from a setting is left empty, to keep it so."""
-    sections = loader.network.sections.copy()
+    sections = loader.as_read.sections.copy()
     product = sections["length_m"] * sections["width_m"]
     sections["area_m2"] = sections["area_m2"].mask(sections["area_m2"] == product)
     for column in ("wear", "critical_overall", *THRESHOLDS, "untreated_age"):

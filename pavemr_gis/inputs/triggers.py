@@ -44,7 +44,7 @@ def make_triggers(
     for row, cells, members in roads.scopes(triggers):
         with triggers.at(row):
             m = position(cells["indicator"], MEASURES, "indicator")
-            chosen = treatments_in(cells["treatment"], catalogue)
+            chosen = catalogue.with_variants(treatments_in(cells["treatment"], catalogue))
         for limit, (_, column, unlimited) in zip(limits, _ENDS, strict=True):
             if column in cells:
                 values = read(triggers, row, column, unlimited)[members, None]
@@ -71,15 +71,26 @@ def _check_order(low: Floats, high: Floats) -> None:
 
 
 def not_suited(treatments: Table, roads: Roads) -> Flags:
-    """(section, treatment): whether the section's family or class is not one of those listed."""
+    """(section, treatment): whether the section's family or class rules it out."""
     barred = np.zeros((len(roads), len(treatments)), dtype=bool)
     for k, cells in treatments.records():
+        names, place = listed(cells.get("not_on_classes")), treatments.place(k, "not_on_classes")
+        barred[:, k] = roads.having("road_class", names, place, "It rules out no section.")
         for heading, column in (("families", "family"), ("road_classes", "road_class")):
             if names := listed(cells.get(heading)):
                 suited = np.zeros(len(roads), dtype=bool)
                 for name in names:
                     suited[_members(roads, column, name, treatments.place(k, heading))] = True
                 barred[:, k] |= ~suited
+    return barred
+
+
+def unsuited_surfaces(treatments: Table, roads: Roads) -> Flags:
+    """(section, treatment): whether the treatment lists surfaces, and not the section's."""
+    barred = np.zeros((len(roads), len(treatments)), dtype=bool)
+    for k, cells in treatments.records():
+        if names := listed(cells.get("surfaces")):
+            barred[:, k] = ~roads.having("surface", names, treatments.place(k, "surfaces"), "")
     return barred
 
 

@@ -69,7 +69,20 @@ FORMAT_1: Parts = {
     ],
     "risk": lambda p: (p.risk.weight, p.risk.tail),
 }
-PARTS = FORMAT_1
+FORMAT_2: Parts = {
+    "waits": lambda p: (p.catalogue.waits, p.catalogue.most_seals, p.catalogue.seals),
+    "announce_ahead": lambda p: [t.announce_ahead for t in p.catalogue.treatments],
+    "rule_years": lambda p: [
+        (k, r.first_year) for k, r in enumerate(p.rules) if r.first_year is not None
+    ],
+    "pace": lambda p: p.pace,
+    "project": lambda p: None if p.projects.trivial else p.project,
+    "carry_over": lambda p: p.carry_over,
+    "change_share": lambda p: p.change_share,
+    "aim": lambda p: (p.aim.objective, p.aim.end_value, p.aim.long_run_budget, p.aim.inflation),
+    "importance": lambda p: p.importance,
+}
+PARTS = FORMAT_1 | FORMAT_2
 
 
 def fingerprint(problem: Problem) -> dict[str, float]:

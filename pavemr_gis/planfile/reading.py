@@ -28,9 +28,11 @@ from pavemr_gis.model import (
 )
 from pavemr_gis.outputs.files import FilePath
 from pavemr_gis.remedies import command
+from pavemr_gis.valuation import needs_valuing, valued
 
 from .fingerprint import edited_parts
 from .result import PlanResult, PlanSource
+from .stored_valuation import with_stored_valuation
 
 _PLAN_AGAIN = "Plan it again, with this file as the input."
 
@@ -80,7 +82,11 @@ def read_plan(path: FilePath) -> PlanResult:
 def _read(database: sqlite3.Connection, path: Path) -> PlanResult:
     summary = dict(database.execute("SELECT key, value FROM summary"))
     sums = _stored_fingerprint(database)
-    data = inputs.load(path, {"layer": "sections"})
+    data = inputs.load(path, {"layer": "sections"}, value=False)
+    edited = edited_parts(data.problem, sums)
+    if needs_valuing(data.problem.aim):
+        problem = valued(data.problem) if edited else with_stored_valuation(data.problem, database)
+        data = replace(data, problem=problem)
     outcome = replay(data.problem, _choices(database, data.problem, path))
     if outcome.violations:
         raise InputError(
@@ -88,7 +94,7 @@ def _read(database: sqlite3.Connection, path: Path) -> PlanResult:
             f"rules: {outcome.violations[0]}. {_PLAN_AGAIN}"
         )
     facts: dict[str, Any] = {key: float(summary[key]) for key in ("target_gap", "seconds")}
-    if edited := edited_parts(data.problem, sums):
+    if edited:
         warnings.warn(
             f"{path.name} was edited after the plan was made ({', '.join(edited)}), so its "
             f"gap is no longer proved. {_PLAN_AGAIN}",

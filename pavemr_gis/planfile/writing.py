@@ -14,6 +14,7 @@ from pavemr_gis.outputs.plan_styles import PlanStyles
 from pavemr_gis.outputs.plan_tables import PlanTables
 
 from .fingerprint import fingerprint
+from .stored_valuation import TABLE, valuation_table
 
 
 def write_plan(tables: PlanTables, path: FilePath, *, overwrite: bool = False) -> None:
@@ -41,5 +42,6 @@ def _storage(tables: PlanTables) -> Iterator[Layer]:
     yield Layer("plan_rule_prices", rule_duals, listed=False)
     sums = pd.DataFrame(fingerprint(tables.plan.problem).items(), columns=["part", "value"])
     yield Layer("plan_fingerprint", sums, listed=False)
+    yield Layer(TABLE, valuation_table(tables.plan.problem), listed=False)
     review = pd.DataFrame({"definition": [json.dumps(definition(tables))]})
     yield Layer("plan_review", review, listed=False)

@@ -15,6 +15,7 @@ from pavemr_gis.planfile.result import PlanResult
 from pavemr_gis.remedies import option
 from pavemr_gis.solve import solve
 from pavemr_gis.solve.options import DEFAULT_GAP, SolveOptions
+from pavemr_gis.valuation import valued_as
 
 from .minimal_change import with_fewest_changes
 from .revised import RevisedPlan
@@ -36,7 +37,8 @@ def amend(
 ) -> RevisedPlan:
     """Plan again under the amended rules, and keep the earlier works where they do as well."""
     network = before.data.network
-    data = inputs.load(network, {"tables": _rule_tables(before, pin, forbid, release)})
+    data = inputs.load(network, {"tables": _rule_tables(before, pin, forbid, release)}, value=False)
+    data = replace(data, problem=valued_as(data.problem, before.plan.problem))
     search = _as_before(options, before.plan)
     after = solve(data.problem, search, progress=progress, start=before.plan)
     if after.stop_reason != "interrupted":

@@ -29,7 +29,7 @@ def solve(
         treatments=len(problem.catalogue.codes),
     )
     # The decomposition is the faster at every size, so `auto` takes the MILP only for its solver.
-    if options.method == "milp" or (options.method == "auto" and options.solver):
+    if options.wants_milp:
         from .milp import solve_milp
 
         plan = solve_milp(problem, options, progress)

@@ -20,5 +20,9 @@ class SolveOptions:
     """None uses every core. The plan does not depend on it."""
 
     @property
+    def wants_milp(self) -> bool:
+        return self.method == "milp" or (self.method == "auto" and bool(self.solver))
+
+    @property
     def target_gap(self) -> float:
         return DEFAULT_GAP if self.gap is None else self.gap

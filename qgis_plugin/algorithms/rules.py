@@ -40,6 +40,10 @@ MONEY = (BUDGET, *HORIZON, *CUTS)
 _TABLES = {
     "budgets": ("Budget scenarios", "A budget for each scenario and year, with its probability."),
     "treatments": ("Treatments", "The agency's catalogue: codes, names, costs and effects."),
+    "decision_tree": ("Decision tree", "The treatment and price by class, surface and condition."),
+    "intervals": ("Intervals", "The least years from one treatment to another."),
+    "extra_costs": ("Extra costs", "Costs that only some treatments bring, such as curb ramps."),
+    "wear_curves": ("Wear curves", "Condition by age, yearly loss, or a service life."),
     "triggers": ("Treatment triggers", "The conditions in which each treatment may be used."),
     "unit_costs": ("Unit costs", "Prices that differ by district, class or family."),
     "deterioration": ("Deterioration curves", "As written by Calibrate deterioration."),

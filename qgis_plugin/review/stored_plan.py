@@ -13,7 +13,7 @@ from qgis.core import QgsProcessingException
 
 Row = dict[str, Any]
 
-NEWEST_FORMAT = 1
+NEWEST_FORMAT = 2
 
 
 class Map(NamedTuple):

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import pavemr_gis
-from pavemr_gis.inputs import defaults, load, settings
+from pavemr_gis.inputs import load, settings
+from pavemr_gis.inputs.profiles import built_in
 from pavemr_gis.inputs.schema import TABLES
 from pavemr_gis.model import UNTREATED, Ineligibility, ineligibility, start, step
 from tests.inputs.samples import assert_same, mapped, store, streets
@@ -57,9 +58,11 @@ def test_stored_inputs_load_as_the_same_problem_under_other_defaults(
     changed = ("discount_rate", "min_overall", "car_cost_per_km", "traffic_growth")
     defaults_then = partial(settings.Settings, **dict.fromkeys(changed, 0.123))
     monkeypatch.setattr(settings, "Settings", defaults_then)
-    monkeypatch.setitem(defaults.YEARLY_LOSS, "skid", 0.2)
+    profile = built_in(first.settings.profile)
+    monkeypatch.setitem(profile.yearly_loss, "skid", 0.2)
+    monkeypatch.setitem(profile.tables, "wear_curves", built_in("highway").tables["wear_curves"])
     for column, value in (("unit_cost", 99), ("early_wear", 0.1), ("overall_to", 0.6)):
-        monkeypatch.setitem(defaults.TREATMENTS["6"], column, value)
+        monkeypatch.setitem(profile.treatments["6"], column, value)
     second = load(path)
     assert_same(first.problem, second.problem)
     assert first.settings == second.settings
@@ -67,7 +70,7 @@ def test_stored_inputs_load_as_the_same_problem_under_other_defaults(
 
 def test_tables_by_section_are_stored_only_where_given():
     stored = load(SURVEYED, {"budget": 1}).network.tables
-    assert set(stored) == {"budgets", "settings", "treatments", "deterioration"}
+    assert set(stored) == {"budgets", "settings", "treatments", "intervals", "wear_curves"}
 
 
 @pytest.mark.parametrize("options", [{"budget": "1M"}, EVERYTHING])

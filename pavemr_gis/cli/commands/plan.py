@@ -45,7 +45,7 @@ def command(
 
     from ..overview import read_and_show, show_plan
 
-    data = read_and_show(terminal, source, options)
+    data = read_and_show(terminal, source, options, for_milp=export_model is not None)
     with ExitStack() as drafts:
         if export_model is not None:
             from pavemr_gis.solve import milp

@@ -8,7 +8,7 @@ import click
 from ..flags import INPUTS, job, output_flags, shared_flags
 from ..terminal import Terminal
 
-_FROM_THE_PLAN = ("layer", "crs", "join", "start_year", "config")
+_FROM_THE_PLAN = ("layer", "crs", "join", "start_year", "profile", "config")
 
 
 @job

@@ -108,7 +108,7 @@ def _cautions(facts: Facts) -> Iterator[str]:
             "The plan's inputs were edited after it was made. The figures follow the edited "
             "inputs, but the works were chosen for the earlier ones: plan again before adopting it."
         )
-    if any(note.startswith("Built-in prices") for note in facts.tables.data.network.notes):
+    if facts.tables.data.rough_prices:
         yield "Some or all costs rest on rough built-in prices, not on the agency's own."
     if (facts.tables.data.network.problems["kind"] == "currency").any():
         yield f"Some sums are US dollar defaults, not converted to {facts.words.currency}."
