@@ -33,9 +33,10 @@ def mapped(frame):
     return gpd.GeoDataFrame(frame, geometry=lines, crs="EPSG:32614")
 
 
-def loaded(sections=None, settings=None, **tables):
+def loaded(sections=None, settings=None, profile="paper", **tables):
     """Three years from 2027. Each table is a list of rows."""
     options = {
+        "profile": profile,
         "budget": "100k",
         "years": 3,
         "start_year": 2027,
