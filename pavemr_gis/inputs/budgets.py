@@ -195,7 +195,7 @@ def _cuts_and_chances(
     """What the options leave open is read off the tree."""
     cuts, chances = asked.cuts, asked.chances
     if cuts is None or chances is None:
-        own_cuts, own_chances = _cuts_of(tree)
+        own_cuts, own_chances = cuts_of(tree)
         if not own_cuts:
             raise InputError(
                 f"{option('cut')} and {option('cut_probability')} go together. Give both, as "
@@ -220,14 +220,14 @@ def _cuts_and_chances(
 
 def _is_independent(tree: ScenarioTree) -> bool:
     """Whether it has cuts in several years, and none makes the next more likely."""
-    cuts, chances = _cuts_of(tree)
+    cuts, chances = cuts_of(tree)
     if len(chances) < 2 or math.prod(1 + np.count_nonzero(c) for c in chances) != tree.n_scenarios:
         return False
     plain = ScenarioTree.from_cuts(tree.first_year, tree.budgets[0].tolist(), cuts, chances)
     return np.allclose(np.sort(plain.probability), np.sort(tree.probability))
 
 
-def _cuts_of(tree: ScenarioTree) -> tuple[list[float], list[list[float]]]:
+def cuts_of(tree: ScenarioTree) -> tuple[list[float], list[list[float]]]:
     """The sizes of cut, and each year's chances of them where no earlier year was cut.
 
     Both are empty for a tree that `ScenarioTree.from_cuts` could not have made.

@@ -59,10 +59,20 @@ def derive(
 def _agency_cost(
     tables: Mapping[str, Table], tree: DecisionTree, catalogue: Catalogue, roads: Roads
 ) -> Floats:
-    treatments, unit_costs, length = tables["treatments"], tables["unit_costs"], roads["length_m"]
+    treatments, length = tables["treatments"], roads["length_m"]
     sizes = {"area": roads["area_m2"], "length": length, "lane length": length * roads["lanes"]}
     units = [COST_UNITS[unit] for unit in treatments.frame["cost_unit"]]
     quantity = np.column_stack([sizes[measure] / size for measure, size in units])
+    price = unit_prices(tables, tree, catalogue, roads)
+    extras = _extra_costs(tables["extra_costs"], catalogue, roads)
+    return (price * quantity + extras) * (1 + roads.settings.soft_costs)
+
+
+def unit_prices(
+    tables: Mapping[str, Table], tree: DecisionTree, catalogue: Catalogue, roads: Roads
+) -> Floats:
+    """(section, treatment): the price for each of the treatment's `cost_unit`."""
+    treatments, unit_costs = tables["treatments"], tables["unit_costs"]
     heavy = roads["aadt"][:, None] >= roads.settings.heavy_traffic_aadt
     factor = np.where(heavy, treatments.numbers("heavy_traffic_factor"), 1.0)
     price = treatments.numbers("unit_cost") * factor
@@ -73,8 +83,7 @@ def _agency_cost(
     for members, k, cell in tree.placed(catalogue):
         if not np.isnan(cell.unit_cost):
             price[members, k] = cell.unit_cost
-    extras = _extra_costs(tables["extra_costs"], catalogue, roads)
-    return (price * quantity + extras) * (1 + roads.settings.soft_costs)
+    return price
 
 
 def _extra_costs(table: Table, catalogue: Catalogue, roads: Roads) -> Floats:

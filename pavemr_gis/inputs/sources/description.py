@@ -19,17 +19,17 @@ def describe(tables: list[Aligned], fields: list[Field], findings: Findings) -> 
     for item in fields:
         used = read.get((item.role, item.place))
         unit, units = (used or item).unit, tuple(ROLES[item.role].units)
-        shown = _samples(item.table.cells(item.column)), tuple(findings.doubts.get(item.place, ()))
+        shown = samples(item.table.cells(item.column)), tuple(findings.doubts.get(item.place, ()))
         roles.append(RoleRead(item.role, *item.place, unit, units, item.origin, bool(used), *shown))
     columns = [
-        ColumnSeen(table.name, column, _samples(table.cells(column)))
+        ColumnSeen(table.name, column, samples(table.cells(column)))
         for table in (each.readings.table for each in (tables[-1], *tables[:-1]))
         for column in table.columns
     ]
     return Recognition((), tuple(roles), tuple(columns), tuple(findings.unknown_words))
 
 
-def _samples(cells: pd.Series) -> tuple[str, ...]:
+def samples(cells: pd.Series) -> tuple[str, ...]:
     """The first few different values."""
     different = dict.fromkeys(filter(None, texts(cells.head(200))))
     return tuple(text[:60] for text in different)[:SAMPLES]
