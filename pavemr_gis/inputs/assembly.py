@@ -61,7 +61,7 @@ class Assembly:
             scale=self.settings.condition_scale,
         )
         return PlanningData(
-            problem, network, self.settings, self.loader.input_files, self.rough_prices
+            problem, network, self.settings, self.loader.input_files, rough_prices=self.rough_prices
         )
 
     def _problem(self, longest_wait: int) -> Problem:

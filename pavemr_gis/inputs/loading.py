@@ -28,7 +28,7 @@ from .settings import given_in, read_settings
 from .sources import read_network
 from .suitability import without_untreatable
 from .table import Table
-from .treatments import complete, make_catalogue, profile_intervals, with_waits
+from .treatments import complete, drop_absent, make_catalogue, with_waits
 from .wording import about
 
 # Stands in for the budget, per square metre a year, where a job needs none.
@@ -140,13 +140,14 @@ class Loader:
         )
         catalogue, rough = make_catalogue(full), at_profile_prices(full, profile)
         if settings.builtin_treatments != "false":
-            if not len(tables["intervals"]):
-                tables["intervals"] = profile_intervals(profile, catalogue)
-            for name in ("decision_tree", "unit_costs", "deterioration") if not len(given) else ():
+            of_its_catalogue = (
+                () if len(given) else ("decision_tree", "unit_costs", "deterioration")
+            )
+            for name in ("intervals", *of_its_catalogue):
                 if not len(tables[name]):
-                    tables[name] = Table(
-                        name, profile.tables.get(name), profile.origin, settings.condition_scale
-                    )
+                    rows = profile.tables.get(name)
+                    tables[name] = Table(name, rows, profile.origin, settings.condition_scale)
+        drop_absent(tables["intervals"], profile, catalogue)
         costs.drop_unedited(tables["section_costs"])
         costs.drop_unedited(tables["section_values"])
         if settings.known_price is not None:

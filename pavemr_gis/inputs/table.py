@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -66,12 +67,17 @@ class Table:
         self.name, self.origin, self.scale = name, origin, scale(given_in)
         self.columns = columns or TABLES[name]
         self.guesses = () if frame is None else frame.attrs.get("guesses", ())
-        raw = pd.DataFrame(columns=list(self.columns)) if frame is None else self._headed(frame)
+        self._coded: dict[str, tuple[Ints, list[str]]] = {}
+        self.others: list[str] = []
+        self._numbering = np.arange(0)
+        if frame is None:
+            self.frame = _no_rows(tuple(self.columns.items())).copy(deep=False)
+            return
+        raw = self._headed(frame)
         self.others = [heading for heading in raw if heading not in self.columns]
         self._numbering = (
             raw.index.to_numpy() if raw.index.name == "row" else np.arange(len(raw)) + 1
         )
-        self._coded: dict[str, tuple[Ints, list[str]]] = {}
         cells = {h: self._read(h, raw[h]) if h in self.columns else raw[h] for h in raw}
         self.frame = pd.DataFrame(cells, copy=False).reset_index(drop=True)
         """The cells as they are to be stored, the user's other columns among them."""
@@ -152,8 +158,14 @@ class Table:
 
     def records(self) -> Iterator[tuple[int, dict[str, Any]]]:
         """Each row's number, and its cells that are not empty."""
-        for row, cells in enumerate(self.frame.to_dict("records")):
-            yield row, {str(key): value for key, value in cells.items() if not pd.isna(value)}
+        if not len(self):
+            return
+        headings = list(map(str, self.frame))
+        for row, cells in enumerate(self.frame.to_numpy(dtype=object, na_value=None).tolist()):
+            yield (
+                row,
+                {h: cell for h, cell in zip(headings, cells, strict=True) if cell is not None},
+            )
 
     def report_doubts(self, findings: Findings) -> None:
         """A guessed encoding, and columns that are not in the schema."""
@@ -235,6 +247,12 @@ class Table:
             except InputError as error:
                 self.refuse(codes == code, heading, str(error))
         return values[codes]
+
+
+@cache
+def _no_rows(columns: tuple[tuple[str, Column], ...]) -> pd.DataFrame:
+    types = {"text": "string", **_DTYPES}
+    return pd.DataFrame({h: pd.array([], types.get(c.kind, "float64")) for h, c in columns})
 
 
 def unknown(name: str, known: Sequence[str], what: str) -> str:

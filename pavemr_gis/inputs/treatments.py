@@ -187,19 +187,16 @@ def treatments_or_groups(label: str, catalogue: Catalogue) -> list[int]:
     return sorted(set(catalogue.with_variants(chosen)))
 
 
-def profile_intervals(profile: Profile, catalogue: Catalogue) -> Table:
-    """The profile's intervals, as far as they are between treatments that the catalogue has."""
-    rows = Table("intervals", profile.tables.get("intervals"), profile.origin).frame
+def drop_absent(intervals: Table, profile: Profile, catalogue: Catalogue) -> None:
+    """Take out of the intervals those of the profile's treatments that the catalogue lacks."""
     lacking = profile.treatments.keys() - set(map(name_key, catalogue.codes))
+    if not (lacking and len(intervals)):
+        return
+    rows = intervals.frame
     for column in ("after", "treatment"):
-        kept = (
-            [name for name in listed(cell) if name_key(name) not in lacking]
-            for cell in rows[column]
-        )
-        rows[column] = list(map(", ".join, kept))
-    return Table(
-        "intervals", rows[(rows["after"] != "") & (rows["treatment"] != "")], profile.origin
-    )
+        kept = ([n for n in listed(cell) if name_key(n) not in lacking] for cell in rows[column])
+        rows[column] = pd.array(list(map(", ".join, kept)), dtype="string")
+    intervals.take(np.flatnonzero((rows["after"] != "") & (rows["treatment"] != "")))
 
 
 def with_waits(catalogue: Catalogue, intervals: Table, most_seals: int | None) -> Catalogue:

@@ -6,6 +6,7 @@ The end value is then a fixed function of a section's own state, so sections sti
 search's bound still holds.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -59,12 +60,8 @@ def valued(problem: Problem) -> Problem:
 
     # Under the cost objective a dollar costs at least itself.
     guess = 1.0 if aim.objective == "cost" else kinds.typical_price
-    low, high = -1 if aim.objective == "cost" else -MOST_STEPS, MOST_STEPS
-    money = _budgets_for_ever(problem, factor)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if spending(guess * STEP**middle) > money else (low, middle)
-    price = guess * STEP**high
+    least, money = 0 if aim.objective == "cost" else -MOST_STEPS, _budgets_for_ever(problem, factor)
+    price = guess * STEP ** _first_step(lambda n: spending(guess * STEP**n) <= money, least)
 
     # The objective's unit is then money: under the condition objective, money of the budget.
     unit = 1.0 if aim.objective == "cost" else 1 / price
@@ -80,6 +77,21 @@ def valued(problem: Problem) -> Problem:
             problem, continuation=Continuation(covers, table, kinds.kind, kinds.scale)
         )
     return replace(problem, condition_price=problem.condition_price * unit)
+
+
+def _first_step(affordable: Callable[[int], bool], least: int) -> int:
+    """The least step at which upkeep is affordable.
+
+    Near steps come first, as they solve fastest.
+    """
+    low, high, step, stride = least - 1, MOST_STEPS, 0, 12
+    while high - low > 1:
+        if affordable(step):
+            high, step = step, max(step - stride, (low + step) // 2)
+        else:
+            low, step = step, min(step + stride, (step + high) // 2)
+        stride *= 2
+    return high
 
 
 def _budgets_for_ever(problem: Problem, factor: float) -> float:

@@ -31,8 +31,8 @@ class Kinds:
 
     @property
     def typical_price(self) -> float:
-        """A first guess at the price of money: a year of condition for the dearest work."""
-        return float(self.scale[:, 0].sum() / self.scale[:, 1].sum())
+        """A first guess at the price of money: a few years of condition for a usual work."""
+        return 5 * float(self.scale[:, 0].sum() / self.scale[:, 1].sum())
 
 
 def sort_into_kinds(problem: Problem) -> Kinds:

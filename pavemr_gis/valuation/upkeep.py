@@ -30,7 +30,7 @@ from .kinds import TYPICAL_BAND, Kinds, usual_rates
 CONDITION, WORKS = 0, 1  # The parts of `Continuation.table`.
 MOST_ROUNDS = 40
 # Values are settled once another round changes none by more than this share of the largest.
-TOLERANCE = 2e-4
+TOLERANCE = 1e-3
 
 
 class Upkeep:

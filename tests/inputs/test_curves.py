@@ -1,4 +1,5 @@
 import datetime
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,8 @@ import pytest
 from pavemr_gis.inputs import load
 from pavemr_gis.model import INDICATORS, UNTREATED, InputError, start, step
 from tests.inputs.samples import loaded, problems, streets
+
+PAPER = {"budget": 1, "profile": "paper"}
 
 
 def curve(*losses, **keys):
@@ -45,18 +48,17 @@ def test_missing_ages_are_filled_in_and_a_curve_never_ends_flat():
 
 
 @pytest.mark.parametrize("rows", [[], curve(0.01, 0.03, 0.08, 0.1), curve(0.05, 0.08, 0.09)])
-@pytest.mark.parametrize("before", [0, 4, 6, 8])
-@pytest.mark.parametrize("patch", [1, 2])
-def test_patching_never_slows_wear_and_wear_never_stops(rows, before, patch):
-    options = {"budget": 1, "years": 40, "tables": {"deterioration": pd.DataFrame(rows)}}
-    problem = load(streets(), options).problem
-    patched, left = losses_after(problem, [before, patch]), losses_after(problem, [before, 0])
-    assert (patched >= left - 1e-12).all()
-    assert patched[:, :, -1].min() > 0.015
+def test_patching_never_slows_wear_and_wear_never_stops(rows):
+    tables = {"deterioration": pd.DataFrame(rows)}
+    problem = load(streets(), {**PAPER, "years": 40, "tables": tables}).problem
+    for before, patch in product([0, 4, 6, 8], [1, 2]):
+        patched, left = losses_after(problem, [before, patch]), losses_after(problem, [before, 0])
+        assert (patched >= left - 1e-12).all()
+        assert patched[:, :, -1].min() > 0.015
 
 
-def test_default_wear_after_heavy_work_matches_the_documented_figures():
-    problem = load(streets(), {"budget": 1, "years": 30}).problem
+def test_the_papers_wear_after_heavy_work_is_near_surveyed_figures():
+    problem = load(streets(), {**PAPER, "years": 30}).problem
     structure = 1 - losses_after(problem, [7])[0, 0].cumsum()
     assert structure[[7, 22]] == pytest.approx([0.86, 0.35], abs=0.01)
 

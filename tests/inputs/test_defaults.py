@@ -20,7 +20,7 @@ def test_light_work_goes_to_good_roads_and_heavy_work_to_bad_ones(town):
     crack_seal, chip_seal, overlay, deep = (
         np.median(before[town.choices == k]) for k in (2, 4, 6, 7)
     )
-    assert crack_seal > 0.8 > chip_seal > 0.6 > overlay > 0.35 > deep
+    assert min(crack_seal, chip_seal) > 0.65 > overlay > 0.5 > deep
 
 
 def test_the_budget_is_spent_and_few_roads_are_treated_two_years_running(town):

@@ -78,11 +78,11 @@ def test_init_changes_nothing_however_often_it_is_run(tmp_path, options):
     first = pavemr_gis.init(mapped(SURVEYED), tmp_path / "a.gpkg", **options)
     second = pavemr_gis.init(first.path, tmp_path / "b.gpkg")
     assert_same(load(mapped(SURVEYED), options).problem, load(second.path).problem)
-    assert len(query(second.path, "SELECT * FROM section_costs")) == 4 * 8
+    assert len(query(second.path, "SELECT * FROM section_costs")) == 4 * 11
 
 
 def test_edits_to_a_new_planning_file_take_effect(tmp_path):
-    path = pavemr_gis.init(SURVEYED, tmp_path / "a.gpkg", start_year=2027).path
+    path = pavemr_gis.init(SURVEYED, tmp_path / "a.gpkg", start_year=2027, profile="paper").path
     for sql in (
         "UPDATE treatments SET unit_cost = 10 WHERE treatment = '6'",
         "UPDATE treatments SET overall_to = NULL WHERE treatment = '8'",
@@ -105,6 +105,14 @@ def test_edits_to_a_new_planning_file_take_effect(tmp_path):
     assert problem.trigger_high[:2, 2, 2].tolist() == [0.9, 0.33]
     assert (problem.asset_value[0], problem.tree.budgets.max()) == (7000, 5)
     assert problem.committed[1, 1] == 0
+
+
+def test_a_deleted_treatment_leaves_the_intervals_of_the_others(tmp_path):
+    path = pavemr_gis.init(streets(), tmp_path / "a.gpkg").path
+    edit(path, "DELETE FROM treatments WHERE treatment = '4'")
+    catalogue = load(path).problem.catalogue
+    microsurfacing = catalogue.codes.index("5")
+    assert "4" not in catalogue.codes and catalogue.waits[microsurfacing, microsurfacing] == 7
 
 
 def test_another_catalogue_replaces_that_of_a_planning_file(tmp_path):

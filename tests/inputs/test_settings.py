@@ -18,7 +18,7 @@ def test_nothing_beyond_the_papers_model_is_on_but_discounting():
     assert problem.discount_rate == 0.04
     assert (problem.curve_rule, problem.rules, problem.risk.weight) == ("smallest", (), 0)
     assert not (problem.crash_cost.any() or problem.forbidden.any())
-    assert not (problem.catalogue.repeat_after.any() or problem.catalogue.resets.any())
+    assert not (problem.catalogue.waits.any() or problem.catalogue.resets.any())
     assert (problem.committed == FREE).all() and (problem.stop_gap_below < 0).all()
     assert (problem.cost == problem.cost[:, :1]).all()
 
@@ -113,7 +113,7 @@ def test_dollar_defaults_under_another_currency_are_listed():
 
 
 def test_a_newer_file_is_refused_before_its_keys_are_read(tmp_path):
-    rows = {"key": ["new_thing", "format_version"], "value": ["1", "2"]}
+    rows = {"key": ["new_thing", "format_version"], "value": ["1", "99"]}
     with pytest.raises(InputError, match="newer PaveMR"):
         load(store(tmp_path / "a.gpkg", streets(), settings=rows), {"budget": 1})
 
