@@ -1,6 +1,6 @@
 """Turns any source into a planning file to edit in QGIS, or into a profile to share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Unpack
 
@@ -20,6 +20,7 @@ from pavemr_gis.inputs.wording import described
 from pavemr_gis.model import GOOD, POOR
 from pavemr_gis.outputs.files import FilePath, check_output, whole_file
 from pavemr_gis.outputs.geopackage import Layer, write_geopackage
+from pavemr_gis.outputs.plan_styles import by_project
 from pavemr_gis.outputs.table_forms import DESCRIPTIONS, TableForms
 
 from .signatures import public
@@ -82,5 +83,8 @@ def planning_layers(tables: dict[str, pd.DataFrame], data: PlanningData) -> list
         else:
             required = [heading for heading, column in TABLES[name].items() if column.required]
             style = forms.table(name, list(rows), required)
-        layers.append(Layer(name, rows, {"Planning": style}, DESCRIPTIONS[name]))
+        styles = {"Planning": style}
+        if "default_project" in rows:
+            styles["Projects"] = replace(style, legend=by_project())
+        layers.append(Layer(name, rows, styles, DESCRIPTIONS[name]))
     return layers

@@ -16,12 +16,13 @@ from pavemr_gis.planfile import PlanSource, files_of, open_plan
 from pavemr_gis.planfile.reading import stored_columns, was_edited
 from pavemr_gis.planfile.result import PlanResult
 from pavemr_gis.remedies import option
+from pavemr_gis.revise.grouping_cost import grouping_cost
 from pavemr_gis.solve import DEFAULT_GAP, SolveOptions
 
 from .options import split_options
 from .signatures import public
 
-ANALYSES = ("compare", "needs", "stress", "sensitivity")
+ANALYSES = ("compare", "needs", "stress", "sensitivity", "grouping")
 _EXPLAINED = ("certainty", "reason")
 
 
@@ -53,8 +54,8 @@ def report(
     `title` is its heading.
     `excel` is the workbook's path, True for `NAME-works.xlsx` beside `NAME.html`, or False for
     none. `include` names analyses to run on the plan's own inputs and show: `compare`, `needs`,
-    `stress`, `sensitivity` or `all`. `gap` and `time_limit` govern their searches; without
-    `include`, nothing is solved.
+    `stress`, `sensitivity`, `grouping` or `all`. `gap` and `time_limit` govern their searches;
+    without `include`, nothing is solved.
     """
     wanted = _wanted(include)
     _, search = split_options({"gap": gap, "time_limit": time_limit})
@@ -66,6 +67,8 @@ def report(
         workbook = check_output(named, overwrite=overwrite, inputs=inputs, suffixes=[".xlsx"])
 
     facts = _facts(open_plan(plan, progress))
+    if not facts.tables.programme:
+        wanted = tuple(name for name in wanted if name != "grouping" or name in str(include))
     answers = _answers(facts, wanted, search, progress)
     progress("Writing the report", None)
     limited = time_limit is not None or search.target_gap > DEFAULT_GAP
@@ -127,6 +130,10 @@ def _answer(facts: Facts, name: str, search: SolveOptions, progress: Progress) -
         return analysis.needs(problem, search, poor_below=poor, progress=progress)
     if name == "stress":
         return analysis.stress(facts.plan, search, poor_below=poor, progress=progress)
+    if name == "grouping" and facts.tables.programme:
+        return grouping_cost(facts.tables.data, facts.plan, search, progress)
+    if name == "grouping":
+        return Answer({}, findings=("Nothing: this plan was made section by section.",))
     if problem.tree.n_scenarios == 1:
         return Answer({}, findings=("The budget is certain, so the plan never has to change.",))
     return analysis.sensitivity(problem, search, parts=["change-cost"], progress=progress)

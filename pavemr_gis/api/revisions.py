@@ -32,7 +32,8 @@ def amend(
 
     `pin` and `forbid` list works as (section, year, treatment). A pin of treatment None is for no
     work. In `forbid`, None is every year or every treatment. Either replaces a commitment that
-    contradicts it. `release` first drops the pins and bans of those sections.
+    contradicts it. `release` first drops the pins and bans of those sections. A project's name
+    stands for all its sections.
     """
     options = split_options(search)[1]
     return amendment.amend(open_plan(plan, progress), pin, forbid, release, options, progress)

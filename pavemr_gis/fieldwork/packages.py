@@ -1,4 +1,4 @@
-"""Work packages: touching sections of one street and district, with one treatment and year."""
+"""Work packages: touching sections of one street or project, with one treatment and year."""
 
 import math
 from dataclasses import dataclass
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from pavemr_gis.inputs.streets import Streets, group_numbers
+from pavemr_gis.inputs.streets import Streets, group_numbers, joined_shapes
 from pavemr_gis.model import NOTHING, Floats, Ints, Plan
 
 from .stretches import Stretch, stretches
@@ -57,6 +58,9 @@ def make_packages(
     packages = _describe(works, found, rows, streets)
     works = works.iloc[order].reset_index(drop=True)
     sums = works[["length_m", "area_m2", "cost"]].groupby(package)
+    if streets.has_projects:
+        names = works["project"].groupby(package).agg(lambda own: "; ".join(own.unique()))
+        packages.insert(1, "project", names.astype(object))
     packages = packages.assign(sections=sums.size()).join(sums.sum())
     centres = pd.DataFrame(streets.centres[rows[order]]).groupby(package).mean().to_numpy()
     packages.insert(1, "team", _teams(packages, streets.sections.iloc[rows[first]], centres, teams))
@@ -67,7 +71,7 @@ def make_packages(
     works.insert(2, "part", works.groupby(package).cumcount() + 1)
     if streets.mapped:
         works = gpd.GeoDataFrame(works, geometry=streets.sections.geometry.array[rows[order]])
-        packages = gpd.GeoDataFrame(packages, geometry=_joined(works.geometry, package))
+        packages = gpd.GeoDataFrame(packages, geometry=joined_shapes(works.geometry, package))
     by_visit = ["team", "visit"]
     return (
         packages.sort_values(by_visit, ignore_index=True),
@@ -75,12 +79,27 @@ def make_packages(
     )
 
 
+def number_packages(options: Ints, links: Ints) -> Ints:
+    """A number for each package of one node, with no cap on their size.
+
+    `links` are pairs of indices into `options`. An entry with no work gets a number of its own.
+    """
+    first, second = options[links].T
+    return components(links[(first != NOTHING) & (first == second)], len(options))
+
+
+def components(pairs: Ints, size: int) -> Ints:
+    graph = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
+    return connected_components(graph, directed=False)[1]
+
+
 def _works(plan: Plan, streets: Streets, node: int) -> pd.DataFrame:
     """In the order of their ids, so that nothing depends on the order of the input's rows."""
     tree, catalogue = plan.problem.tree, plan.problem.catalogue
     treated = np.flatnonzero(plan.choices[:, node] != NOTHING)
     rows, option = np.flatnonzero(streets.sections["planned"])[treated], plan.choices[treated, node]
-    works = pd.DataFrame(streets.sections[_DETAILS]).iloc[rows]
+    details = [*_DETAILS, "project"] if streets.has_projects else _DETAILS
+    works = pd.DataFrame(streets.sections[details]).iloc[rows]
     return works.assign(
         year=int(tree.years[tree.node_year[node]]),
         treatment=np.array(catalogue.labels, dtype=object)[option],
@@ -139,16 +158,3 @@ def _visits(team: pd.Series, option: Ints, centres: Floats) -> Ints:
         visit[members[visiting_order(centres[members])]] = made[name] + 1 + np.arange(len(members))
         made[name] += len(members)
     return visit
-
-
-def _joined(shapes: gpd.GeoSeries, package: Ints) -> gpd.GeoSeries:
-    parts, work = shapely.get_parts(shapely.force_2d(shapes.to_numpy()), return_index=True)
-    drawn = ~shapely.is_empty(parts)
-    parts, owner = parts[drawn], package[work[drawn]]
-    joined = np.full(package.max(initial=-1) + 1, None)
-    if len(parts) and (shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING).all():
-        joined = shapely.line_merge(shapely.multilinestrings(parts, indices=owner, out=joined))
-    elif len(parts):
-        shapely.geometrycollections(shapely.make_valid(parts), indices=owner, out=joined)
-        joined = np.array([shape and shapely.union_all(shape) for shape in joined])
-    return gpd.GeoSeries(joined, crs=shapes.crs)

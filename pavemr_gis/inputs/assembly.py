@@ -19,7 +19,7 @@ from pavemr_gis.remedies import command, option
 from pavemr_gis.valuation import needs_valuing
 from pavemr_gis.valuation.kinds import AGES
 
-from . import aims, budgets, costs, history, rules
+from . import aims, budgets, costs, history, projects, rules
 from .curves import make_rates, protection
 from .data import PlanningData
 from .findings import PROBLEM_COLUMNS, Findings
@@ -41,7 +41,7 @@ class Assembly:
         self.roads, self.tables, self.settings = loader.roads, loader.tables, loader.settings
         self.catalogue, self.tree = loader.catalogue, loader.tree
 
-    def data(self) -> PlanningData:
+    def data(self, keep_projects: bool) -> PlanningData:
         waiting = history.years_to_age(self.roads, self.tree.first_year)
         problem = self._problem(int(waiting.max()))
         self._note_assumptions(waiting)
@@ -49,6 +49,14 @@ class Assembly:
         if waiting.any():
             problem = history.age(problem, waiting, self.roads["surveyed"])
             sections = self._aged_sections(problem, waiting > 0)
+        least_length, mobilisation = self.settings.min_project_length, None
+        if self.loader.grouped:
+            problem, sections = projects.group(
+                sections, problem, least_length, keep_projects, self.findings
+            )
+        if self.settings.mobilisation_cost:
+            treatments = self.tables["treatments"]
+            problem, mobilisation = projects.with_mobilisation(problem, treatments, self.settings)
         stored = {name: table.frame for name, table in self.tables.items() if len(table)}
         stored |= {"budgets": budgets.budget_table(self.tree), "settings": self.settings.table()}
         problems = pd.DataFrame(self.findings.problems, columns=list(PROBLEM_COLUMNS))
@@ -61,7 +69,13 @@ class Assembly:
             scale=self.settings.condition_scale,
         )
         return PlanningData(
-            problem, network, self.settings, self.loader.input_files, rough_prices=self.rough_prices
+            problem,
+            network,
+            self.settings,
+            self.loader.input_files,
+            mobilisation,
+            self.forbidden_elsewhere,
+            self.rough_prices,
         )
 
     def _problem(self, longest_wait: int) -> Problem:
@@ -83,6 +97,9 @@ class Assembly:
         money = costs.make_costs(
             self.loader.derived, *by_section, catalogue, roads, years, unsuited
         )
+        forbidden, self.forbidden_elsewhere = rules.make_forbidden(
+            tables["forbidden_works"], unsuited, catalogue, roads, years
+        )
         floor, stop_gap_below = rules.make_floors(tables["floors"], roads, years)
         return Problem(
             section_ids=roads.ids,
@@ -98,9 +115,7 @@ class Assembly:
             critical_overall=_critical_overall(roads),
             trigger_low=low,
             trigger_high=high,
-            forbidden=rules.make_forbidden(
-                tables["forbidden_works"], unsuited, catalogue, roads, years
-            ),
+            forbidden=forbidden,
             committed=rules.make_committed(tables["commitments"], catalogue, roads, years),
             floor=floor,
             stop_gap_below=stop_gap_below,

@@ -12,12 +12,13 @@ from pavemr_gis.model import (
 from pavemr_gis.remedies import option
 from pavemr_gis.valuation import valued
 
-from . import budgets, costs, history
+from . import budgets, costs, history, projects
 from .assembly import Assembly
 from .config import gather
 from .data import Network, PlanningData
 from .decision_tree import read_tree
 from .findings import Findings
+from .map_rules import PLACES, resolve_layers
 from .options import InputOptions, Source, input_files
 from .precedence import given_settings, table_frames, with_implied
 from .prices import at_profile_prices, scale_prices
@@ -42,14 +43,16 @@ def load(
     need_budget: bool = True,
     for_milp: bool = False,
     value: bool = True,
+    keep_projects: bool = False,
 ) -> PlanningData:
     """Read a network and all that bears on its plan.
 
     Options come before the config file, that before the source's tables, and those before the
     profile. Without `need_budget`, a missing budget gives a placeholder and no error. `for_milp`
     makes the paper's profile the default. Without `value`, the problem still needs `valued`.
+    With `keep_projects`, those that the source has stored are not made afresh.
     """
-    data = Loader(source, options or {}, need_budget, for_milp).data()
+    data = Loader(source, options or {}, need_budget, for_milp).data(keep_projects)
     return replace(data, problem=valued(data.problem)) if value else data
 
 
@@ -85,6 +88,11 @@ class Loader:
         )
         self.given = {**self.profile.settings, **given, "profile": (self.profile.name, "")}
         self.settings = read_settings(self.given, self.network.scale)
+        self.network, self.grouped = projects.with_projects_read(
+            self.network, request.project_column, self.settings
+        )
+        beside = [*input_files(options.get("config"), source)]
+        self.input_files += (*resolve_layers(self.network, frames, request, beside, self.findings),)
         scale = self.settings.condition_scale
         self.tables = {
             name: Table(name, *frames[name], scale) if name in frames else Table(name)
@@ -99,6 +107,7 @@ class Loader:
         self.as_read = self.network
         self.network = without_untreatable(self.network, self.tables, self.findings)
         self.roads = Roads(self.network, self.settings, self.findings)
+        self.roads.places = self.tables[PLACES]
         persistence = self.settings.cut_persistence
         stored = self._stored_tree(asked, need_budget)
         filed = read_settings({key: in_file[key] for key in in_file.keys() & {"cut_persistence"}})
@@ -168,5 +177,5 @@ class Loader:
         priced = tables | {"treatments": self.treatments}
         self.derived = costs.derive(priced, self.decision_tree, self.catalogue, roads)
 
-    def data(self) -> PlanningData:
-        return Assembly(self).data()
+    def data(self, keep_projects: bool = False) -> PlanningData:
+        return Assembly(self).data(keep_projects)

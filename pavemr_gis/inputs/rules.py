@@ -1,6 +1,7 @@
 """The agency's rules: commitments, forbidden works, floors, spend limits and targets."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -96,14 +97,18 @@ def _chosen(cells: Cells, catalogue: Catalogue) -> Flags | None:
 
 def make_forbidden(
     table: Table, unsuited: Flags, catalogue: Catalogue, roads: Roads, years: range
-) -> Flags:
+) -> tuple[Flags, Flags | None]:
+    """`Problem.forbidden`; and if any row names a place, the same without those rows."""
     forbidden = np.broadcast_to(unsuited[:, None], (len(roads), len(years), len(catalogue.codes)))
     forbidden = forbidden.copy() if len(table) else forbidden
+    elsewhere = None if table.blank("place").all() else forbidden.copy()
     for row, cells, members, when in _covered(table, roads, years):
         with table.at(row):
             chosen = _chosen(cells, catalogue)
         forbidden[members, when] |= True if chosen is None else chosen
-    return forbidden
+        if elsewhere is not None and "place" not in cells:
+            elsewhere[members, when] |= True if chosen is None else chosen
+    return forbidden, elsewhere
 
 
 def make_floors(table: Table, roads: Roads, years: range) -> tuple[Floats, Floats]:
@@ -152,7 +157,7 @@ def spend_rules(table: Table, catalogue: Catalogue, roads: Roads, years: range) 
                 rule = Rule(
                     label, "spend", t, sections, limit, column == "at_least", chosen, is_share
                 )
-                yield rule
+                yield replace(rule, first_year=covered[0]) if summed else rule
 
 
 def spend_limits(cells: Cells) -> dict[str, tuple[float, bool]]:

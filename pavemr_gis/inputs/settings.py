@@ -9,7 +9,15 @@ import pandas as pd
 from pavemr_gis.model import INDICATORS, POOR, InputError
 from pavemr_gis.model.aims import EndValue, Objective
 
-from .amounts import read_money, read_number, read_rate, read_share, read_switch, read_whole
+from .amounts import (
+    read_money,
+    read_number,
+    read_rate,
+    read_share,
+    read_size,
+    read_switch,
+    read_whole,
+)
 from .cells import as_text
 from .scales import Scale, scale
 from .table import Table, position, read_condition
@@ -97,6 +105,10 @@ class Settings:
     risk_weight: float = _setting(0, "share", "Share of the objective put on the dearest scenarios")
     risk_tail: float = _setting(0.1, "share", "Probability that counts as dearest; 0 is the worst")
     cut_persistence: float = _setting(0, "share", "Chance that a cut carries on the next year")
+    min_project_length: float = _setting(
+        0, "length", "Least length of a project, in metres unless a unit follows; 0 groups nothing"
+    )
+    mobilisation_cost: float = _setting(0, "money", "Cost of setting up one project's overlay")
     heavy_traffic_aadt: float = _setting(
         20000, "size", "From this traffic, heavy_traffic_factor applies"
     )
@@ -176,7 +188,7 @@ def _read(key: str, text: str, condition_scale: str) -> object:
 
 
 def setting_key(name: object) -> str:
-    return "_".join(str(name).casefold().replace("-", " ").split())
+    return "_".join(str(name).casefold().replace("-", " ").replace("mobiliz", "mobilis").split())
 
 
 def given_in(table: Table) -> Given:
@@ -216,6 +228,12 @@ def _read_size(text: str) -> float:
     return size
 
 
+def _read_length(text: str) -> float:
+    if (metres := read_size(text, "length")) < 0:
+        raise InputError(f"'{text}' is negative. Give a length such as 300m, or 0.")
+    return metres
+
+
 def read_year(value: object) -> int:
     if not 1900 <= (year := read_whole(value)) <= 2200:
         raise InputError(f"'{value}' is not a calendar year. Write it in full, as 2027.")
@@ -228,6 +246,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "number": read_number,
     "size": _read_size,
     "count": lambda text: read_whole(_read_size(text)),
+    "length": _read_length,
     "money": read_money,
     "share": read_share,
     "rate": _read_yearly_rate,

@@ -67,12 +67,35 @@ class Streets:
         return np.column_stack(np.divmod(keys, size))
 
     def links(self, apart: str | None = None) -> Ints:
-        """The touching pairs of one street and district, and of one value in the column `apart`."""
-        pairs = self.touching
-        columns = [group_numbers(self.sections[name]) for name in ("district", apart) if name]
-        for group in (self.street, *columns):
-            pairs = pairs[group[pairs[:, 0]] == group[pairs[:, 1]]]
-        return pairs
+        """The touching pairs of one street and district, or of one project.
+
+        Each pair also has one value in the column `apart`.
+        """
+
+        def within(pairs: Ints, group: Ints) -> Ints:
+            return pairs[group[pairs[:, 0]] == group[pairs[:, 1]]]
+
+        pairs = within(within(self.touching, self.street), group_numbers(self.sections["district"]))
+        if self.has_projects:
+            project = group_numbers(self.sections["project"])
+            # Sections with no shape are taken to follow on in the order of their mileposts.
+            keys = self.sections.reindex(columns=["from_post"]).assign(project=project)
+            order = keys.sort_values(["project", "from_post"]).index.to_numpy()
+            following = np.sort(np.column_stack([order[:-1], order[1:]]), axis=1)
+            undrawn = following[shapely.is_missing(self.shapes[following]).any(axis=1)]
+            own = within(np.vstack([self.touching, undrawn]), project)
+            pairs = np.unique(np.vstack([pairs, own[project[own[:, 0]] >= 0]]), axis=0)
+        return within(pairs, group_numbers(self.sections[apart])) if apart else pairs
+
+    @property
+    def has_projects(self) -> bool:
+        """Whether the sections were grouped. If not, a `project` column is only the user's own."""
+        return "default_project" in self.sections
+
+    def planned_links(self) -> Ints:
+        """The `links` between planned sections, which are counted as the problem counts them."""
+        planned, links = self.sections["planned"].to_numpy(dtype=bool), self.links()
+        return (planned.cumsum() - 1)[links[planned[links].all(axis=1)]]
 
     def around(self, shapes: Shapes, metres: float) -> Ints:
         """The sections in any map square, `metres` wide, that is beside one of the shapes."""
@@ -153,6 +176,20 @@ def ends_of(shapes: Shapes) -> Shapes:
     ends[0, drawn] = shapely.points(points[last - counts[drawn] + 1])
     ends[1, drawn] = shapely.points(points[last])
     return ends
+
+
+def joined_shapes(shapes: pd.Series, group: Ints) -> pd.Series:
+    """One shape for each group of a GeoSeries. The groups' numbers must never fall."""
+    parts, owners = shapely.get_parts(shapely.force_2d(shapes.to_numpy()), return_index=True)
+    drawn = ~shapely.is_empty(parts)
+    parts, owner = parts[drawn], group[owners[drawn]]
+    joined = np.full(group.max(initial=-1) + 1, None)
+    if len(parts) and (shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING).all():
+        joined = shapely.line_merge(shapely.multilinestrings(parts, indices=owner, out=joined))
+    elif len(parts):
+        shapely.geometrycollections(shapely.make_valid(parts), indices=owner, out=joined)
+        joined = np.array([shape and shapely.union_all(shape) for shape in joined])
+    return type(shapes)(joined, crs=shapes.crs)
 
 
 def streets_of(sections: pd.DataFrame, tolerance: str | float | None) -> Streets:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from . import projects
 from .data import PlanningData
 from .loading import Loader
 from .schema import SECTION_PARAMETERS, TABLES, THRESHOLDS
@@ -13,7 +14,8 @@ from .table import Table
 
 def planning_tables(loader: Loader, data: PlanningData) -> dict[str, pd.DataFrame]:
     """`sections`, as surveyed, and every table with every column. `data` is the loader's."""
-    tables = {"sections": _sections(loader)}
+    grouping = data.network.sections[list(projects.COLUMNS) if loader.grouped else []]
+    tables = {"sections": _sections(loader).assign(**grouping)}
     for name in TABLES:
         given = data.network.tables.get(name, pd.DataFrame())
         if name in ("section_costs", "section_values"):

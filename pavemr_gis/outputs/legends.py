@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 Shape = Literal["point", "line", "polygon"]
 
 _CASING = "#222222"
+_TOP_LEVEL = 99
 _OPTION_TYPES = {bool: "bool", int: "int", float: "double"}
 
 
@@ -23,6 +24,8 @@ class Symbol(NamedTuple):
     """A dashed line or a hatched polygon."""
     cased: bool = False
     """A line with a dark edge, which sets it apart from the lines of other layers."""
+    ends: bool = False
+    """A line with a bar across each end, which parts one project from the next."""
 
 
 class Category(NamedTuple):
@@ -159,7 +162,19 @@ def _renderer(kind: str, shape: Shape, symbols: Sequence[Symbol]) -> Element:
             SubElement(element, "layer", below).append(options(casing))
         layer = {"class": layer_class, "pass": str(symbol.level), "enabled": "1"}
         SubElement(element, "layer", layer).append(options(properties))
+        if symbol.ends and shape == "line":
+            element.extend(_end_bar(symbol, number, end) for end in ("firstvertex", "lastvertex"))
     return root
+
+
+def _end_bar(symbol: Symbol, number: int, placement: str) -> Element:
+    layer = Element("layer", {"class": "MarkerLine", "pass": str(_TOP_LEVEL), "enabled": "1"})
+    layer.append(options({"placement": placement, "rotate": "1"}))
+    marker = SubElement(layer, "symbol", type="marker", name=f"@{number}@{placement}", alpha="1")
+    bar = {"name": "line", "size": f"{symbol.width + 1.1:g}", "outline_width": "0.25"}
+    drawn = SubElement(marker, "layer", {"class": "SimpleMarker", "pass": "0", "enabled": "1"})
+    drawn.append(options(bar | {"outline_color": _CASING}))
+    return layer
 
 
 def _look(symbol: Symbol, shape: Shape) -> tuple[str, str, dict[str, str]]:

@@ -1,5 +1,7 @@
 """The colours of every map and chart, chosen to stay apart for colour-blind readers."""
 
+import numpy as np
+
 from pavemr_gis.model import Catalogue
 
 from .legends import Symbol
@@ -16,6 +18,7 @@ TREATMENT_COLOURS = (
     "#d55e00",
     "#000000",
 )
+PROJECT_COLOURS = (*TREATMENT_COLOURS, "#882255", "#999933", "#44aa99", "#aa4499", "#117733")
 NO_WORK = Symbol("#c4c4c4", 0.35)
 NOT_PLANNED = Symbol("#8c8c8c", 0.45, dashed=True)
 # Poor, fair and good: from ColorBrewer's RdYlBu, and wider where worse.
@@ -40,6 +43,22 @@ CHANCE = (
     (0.0, "Under 50% likely", CERTAINTY["standby"]),
 )
 PROBLEM = Symbol("#882255", 1.2, 1)
+CLASH = {
+    "avoided": Symbol("#0072b2", 1.6, 3, cased=True),
+    "held": Symbol("#56b4e9", 1.2, 2),
+    "overridden": Symbol("#d55e00", 1.6, 4, cased=True),
+    "crossing": Symbol("#8c8c8c", 0.6, 1, dashed=True),
+}
+# From the first year to the last: warm for soon, and cool for later.
+_YEARS = ("#b2182b", "#e69f00", "#009e73", "#56b4e9", "#332288")
+
+
+def year_colours(count: int) -> list[str]:
+    """A colour for each year of a plan. Past five years, they are blended."""
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in _YEARS])
+    at = np.linspace(0, min(count, len(stops)) - 1, count)
+    mixed = np.column_stack([np.interp(at, range(len(stops)), channel) for channel in stops.T])
+    return ["#" + bytes(row).hex() for row in mixed.round().astype(int).tolist()]
 
 
 def option_symbols(catalogue: Catalogue) -> tuple[Symbol, ...]:

@@ -8,8 +8,9 @@ from pavemr_gis.database import quoted
 from pavemr_gis.inputs.data import geometry_of
 
 from .geopackage import GEOMETRY, Layer, View
-from .plan_styles import PlanStyles, Styles
+from .plan_styles import Styles
 from .plan_tables import PlanTables
+from .programme_styles import ProgrammeStyles
 
 # An outcome's rows are consecutive, so the join runs on `fid` from either side with no index.
 _ROWS = (
@@ -20,16 +21,24 @@ _ROWS = (
 
 def map_styles(tables: PlanTables) -> dict[str, Styles]:
     """The styles that the file has for each of its results, by name."""
-    styles = PlanStyles(tables)
+    styles = ProgrammeStyles(tables)
     layers: list[Layer | View] = [*result_layers(tables, styles), *views(tables, styles)]
     return {each.name: dict(each.styles) for each in layers}
 
 
-def result_layers(tables: PlanTables, styles: PlanStyles) -> Iterator[Layer]:
+def result_layers(tables: PlanTables, styles: ProgrammeStyles) -> Iterator[Layer]:
     sections, network = tables.sections, tables.data.network
     looks = styles.table if geometry_of(sections) is None else styles.sections
     about = "Every input section, as the plan finds it"
     yield Layer("sections", sections, looks(list(sections)), about, indexes=["section_id"])
+    if tables.programme:
+        rows, about = tables.programme.projects, "Every project, with its announced works"
+        yield Layer("projects", rows, styles.projects(list(rows)), about)
+    if (rows := tables.clashes) is not None:
+        about = "What the plan does where a map layer forbids work"
+        yield Layer("clashes", rows, styles.clashes(list(rows)), about)
+    if (rows := tables.zones) is not None:
+        yield Layer("zones", rows, styles.table(list(rows)), "Spend and condition by zone")
     values = [None if value is None else str(value) for value in tables.summary.values()]
     summary = pd.DataFrame({"key": list(tables.summary), "value": values})
     notes = pd.DataFrame({"note": network.notes}, dtype=object)
@@ -45,7 +54,7 @@ def result_layers(tables: PlanTables, styles: PlanStyles) -> Iterator[Layer]:
         yield Layer(name, rows, {} if name == "budgets" else styles.table(list(rows)), about)
 
 
-def views(tables: PlanTables, styles: PlanStyles) -> Iterator[View]:
+def views(tables: PlanTables, styles: ProgrammeStyles) -> Iterator[View]:
     outcome = [name for name in tables.rows.outcomes if name not in ("section", "section_id")]
     row = f"r.fid AS fid, o.section_id AS section_id, r.scenario AS scenario, {_of('o', outcome)}"
     columns = ["section_id", "scenario", *outcome]
@@ -66,6 +75,8 @@ def views(tables: PlanTables, styles: PlanStyles) -> Iterator[View]:
         "Every treatment, by scenario and year",
         "sections" if mapped else None,
     )
+    if tables.programme:
+        yield _project_works(list(tables.programme.details), mapped, styles)
     if mapped:
         about = "Every planned section at each year's end, by scenario"
         yield View("conditions", joined, styles.conditions(columns), about, "sections")
@@ -78,6 +89,23 @@ def views(tables: PlanTables, styles: PlanStyles) -> Iterator[View]:
             "The data problems that belong to a section",
             "sections",
         )
+
+
+def _project_works(details: list[str], mapped: bool, styles: ProgrammeStyles) -> View:
+    """A project's rows are those of its first section, with the whole project's money."""
+    work, money = ["year", "treatment", "treatment_name"], ["agency_cost", "mobilisation_cost"]
+    fate = ["change", "announced_treatment", "chance"]
+    parts = [_of("p", details), _of("o", work), _of("c", money), _of("o", fate)]
+    place = f", p.fid AS project_fid, p.{GEOMETRY} AS {GEOMETRY}" if mapped else ""
+    return View(
+        "project_works",
+        f"SELECT r.fid AS fid, r.scenario AS scenario, {', '.join(parts)}{place} FROM {_ROWS} "
+        "JOIN plan_project_outcomes AS c ON c.outcome = o.fid "
+        "JOIN projects AS p ON p.fid = c.project",
+        styles.project_works(["scenario", *details, *work, *money, *fate]),
+        "Every project that is treated, by scenario and year",
+        "projects" if mapped else None,
+    )
 
 
 def _of(table: str, columns: list[str]) -> str:

@@ -46,6 +46,12 @@ def maps_of(tables: PlanTables) -> list[Map]:
         Map("treatments", "Treatments", "works", "Treatment", _ONE_YEAR, shown=True),
         Map("condition", condition, "conditions", "Condition", _ONE_YEAR),
     ]
+    overviews = []
+    if tables.programme:
+        yearly.insert(1, Map("projects", "Projects", "project_works", "Treatment", _ONE_YEAR))
+        overviews.append(Map("programme", "Programme for all years", "projects", "Programme"))
+    if tables.clashes is not None:
+        overviews.append(Map("clashes", "Roads held for other works", "clashes", "Clashes"))
     if tables.plan.problem.tree.n_scenarios > 1:
         changed = '"scenario" = $cut AND "year" = $year AND "change" IS NOT NULL'
         yearly += [
@@ -57,6 +63,7 @@ def maps_of(tables: PlanTables) -> list[Map]:
     problems = Map("problems", "Data problems", "problem_sections", "Data problems")
     return [
         *([problems] if placed.any() else []),
+        *overviews,
         *(each._replace(yearly=True) for each in yearly),
         Map("network", "Road network", "sections", "Plain", shown=True),
         *([] if placed.all() else _problem_table(tables)),

@@ -31,13 +31,18 @@ class PlanRows(NamedTuple):
         return rows
 
 
-def plan_rows(plan: Plan) -> PlanRows:
+def plan_rows(plan: Plan, mobilisation: Floats | None = None) -> PlanRows:
+    """The rows of a plan, with what each (section, node) pays in `mobilisation` if given."""
     tree = plan.problem.tree
     number, section, node = _histories(plan)
     of_row = number[:, tree.node].ravel()
     order = np.argsort(of_row, kind="stable")
     scenario = order // tree.n_years % tree.n_scenarios + 1
-    return PlanRows(_outcomes(plan, section, node), of_row[order], scenario)
+    outcomes = _outcomes(plan, section, node)
+    if mobilisation is not None:
+        after = list(outcomes).index("agency_cost") + 1
+        outcomes.insert(after, "mobilisation_cost", mobilisation[section, node])
+    return PlanRows(outcomes, of_row[order], scenario)
 
 
 def _histories(plan: Plan) -> tuple[Ints, Ints, Ints]:

@@ -18,6 +18,7 @@ from .palette import (
     NO_WORK,
     NOT_PLANNED,
     PROBLEM,
+    PROJECT_COLOURS,
     option_symbols,
 )
 from .plan_maps import opening_year
@@ -28,6 +29,13 @@ from .qml import Style, Widget, map_tip, shape_of, value_map
 ALIASES = {
     "section_id": "Section",
     "name": "Name",
+    "project": "Project",
+    "default_project": "Project as PaveMR made it",
+    "project_note": "Note on the project",
+    "programme": "Announced works",
+    "sections": "Sections",
+    "overlap_m": "Overlap (m)",
+    "last_year": "Held until the end of",
     "district": "District",
     "road_class": "Road class",
     "surface": "Surface",
@@ -71,6 +79,7 @@ ALIASES = {
 }
 MONEY = {
     "agency_cost": "Cost of the work",
+    "mobilisation_cost": "Of which mobilisation",
     "delay_cost": "Delay cost",
     "vehicle_cost": "Extra vehicle cost",
     "crash_cost": "Crash cost",
@@ -157,6 +166,7 @@ class PlanStyles:
             ),
             "Certainty": Categorised("certainty", certainty),
             "Plain": Single(NO_WORK),
+            **({"Projects": by_project()} if self.tables.programme else {}),
         }
         tip = [
             (f"{self.scale.name} at the start", self._reading()),
@@ -206,7 +216,7 @@ class PlanStyles:
             "certainty": value_map({**self.tables.certainty, None: SKIPPED}),
             "first_treatment": value_map(names),
             "announced_treatment": value_map(names),
-            **{key: _rounded(0) for key in (*MONEY, "length_m", "area_m2")},
+            **{key: _rounded(0) for key in (*MONEY, "length_m", "area_m2", "overlap_m")},
             **{key: _rounded(3) for key in ALIASES if key.startswith(("q_", "mean_", "poor_"))},
         }
         ours = set(columns) - set(self.tables.data.network.own_columns)
@@ -251,6 +261,17 @@ class PlanStyles:
             (f"Cost ({self.currency})", 'format_number("agency_cost", 0)'),
             (f"{self.scale.name} at the year's end", self._reading()),
         ]
+
+
+def by_project() -> Categorised:
+    """Colours that follow the `project` column as it is edited. Neighbours mostly differ."""
+    digits = """regexp_replace(md5(lower("project")), '[a-f]', '')"""
+    shades = [
+        Category(number, "A project", Symbol(colour, 1.1, 1))
+        for number, colour in enumerate(PROJECT_COLOURS)
+    ]
+    shade = f"to_int(left({digits}, 4)) % {len(shades)}"
+    return Categorised(shade, [*shades, Category(None, "In no project", NO_WORK)])
 
 
 def _pale_first(styles: Styles) -> Styles:

@@ -13,7 +13,9 @@ from pavemr_gis.inputs.data import PlanningData
 from pavemr_gis.inputs.scales import Scale
 from pavemr_gis.model import INDICATORS, NOTHING, TOLERANCE, Floats, Plan
 
+from .place_tables import clash_table, zone_members, zone_table
 from .plan_rows import PlanRows, plan_rows, texts
+from .programme import Programme, mobilisation_paid
 
 Summary = dict[str, str | int | float | None]
 
@@ -57,6 +59,7 @@ class PlanTables:
             "expected_cost": plan.outcome.expected_cost,
             "sections_planned": planned,
             "sections_skipped": len(self.data.network.sections) - planned,
+            **({"projects": len(plan.problem.projects)} if self.programme else {}),
             "first_year": int(tree.first_year),
             "years": tree.n_years,
             "scenarios": tree.n_scenarios,
@@ -74,15 +77,34 @@ class PlanTables:
 
     @cached_property
     def rows(self) -> PlanRows:
-        rows = plan_rows(self.plan)
+        rows = plan_rows(self.plan, self.mobilisation if self.programme else None)
         after = list(rows.outcomes).index("q_overall") + 1
         rows.outcomes.insert(after, "condition", self.shown(rows.outcomes["q_overall"]))
         return rows
 
     @cached_property
+    def programme(self) -> Programme | None:
+        """The plan by project. None where it was made section by section."""
+        return None if self.plan.problem.project is None else Programme(self)
+
+    @cached_property
+    def mobilisation(self) -> Floats:
+        return mobilisation_paid(self.data, self.plan)
+
+    @cached_property
+    def zones(self) -> pd.DataFrame | None:
+        members = zone_members(self.data)
+        return zone_table(self, members) if members else None
+
+    @cached_property
+    def clashes(self) -> pd.DataFrame | None:
+        return clash_table(self.data, self.plan)
+
+    @cached_property
     def details(self) -> list[str]:
-        network = self.data.network
-        return [c for c in (*SECTION_DETAILS, *network.own_columns) if c in network.sections]
+        network, project = self.data.network, ["project"] if self.programme else []
+        columns = (*project, *SECTION_DETAILS, *network.own_columns)
+        return [column for column in columns if column in network.sections]
 
     @cached_property
     def works(self) -> pd.DataFrame:
@@ -93,21 +115,26 @@ class PlanTables:
         return works[[*rows, *self.details, *geometry]]
 
     @cached_property
-    def sections(self) -> pd.DataFrame:
-        """Every input section, with its condition at the start and its first announced work."""
-        sections, problem = self.data.network.sections, self.plan.problem
+    def first_works(self) -> pd.DataFrame:
+        """The year and treatment of each planned section's first announced work."""
+        problem = self.plan.problem
         announced = self.plan.choices[:, problem.tree.node[0]]
         first = (announced != NOTHING).argmax(axis=1)
         option = announced[np.arange(len(first)), first]
+        year = pd.Series(problem.tree.first_year + first, dtype="Int64").mask(option == NOTHING)
+        treatment = texts(problem.catalogue.labels[1:], option)
+        return pd.DataFrame({"first_year": year, "first_treatment": treatment})
+
+    @cached_property
+    def sections(self) -> pd.DataFrame:
+        """Every input section, with its condition at the start and its first announced work."""
+        sections, problem = self.data.network.sections, self.plan.problem
         overall = problem.overall(problem.condition)
         results = pd.DataFrame(
             {
                 "q_overall": overall,
                 "condition": self.shown(overall),
-                "first_year": pd.Series(problem.tree.first_year + first, dtype="Int64").mask(
-                    option == NOTHING
-                ),
-                "first_treatment": texts(problem.catalogue.labels[1:], option),
+                **self.first_works,
             }
         ).join(self.explain(self.plan))
         results.index = pd.Index(np.flatnonzero(sections["planned"]))

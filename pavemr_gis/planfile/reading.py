@@ -82,7 +82,7 @@ def read_plan(path: FilePath) -> PlanResult:
 def _read(database: sqlite3.Connection, path: Path) -> PlanResult:
     summary = dict(database.execute("SELECT key, value FROM summary"))
     sums = _stored_fingerprint(database)
-    data = inputs.load(path, {"layer": "sections"}, value=False)
+    data = inputs.load(path, {"layer": "sections"}, value=False, keep_projects=True)
     edited = edited_parts(data.problem, sums)
     if needs_valuing(data.problem.aim):
         problem = valued(data.problem) if edited else with_stored_valuation(data.problem, database)

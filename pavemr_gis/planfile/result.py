@@ -56,6 +56,21 @@ class PlanResult:
         return self.tables.rows.frame().drop(columns="section")
 
     @property
+    def projects(self) -> pd.DataFrame | None:
+        """Every project with its announced works; None for a plan made section by section."""
+        return self.tables.programme and self.tables.programme.projects.copy()
+
+    @property
+    def zones(self) -> pd.DataFrame | None:
+        """Spend and condition by zone, scenario and year; None where no zones were given."""
+        return None if self.tables.zones is None else self.tables.zones.copy()
+
+    @property
+    def clashes(self) -> pd.DataFrame | None:
+        """What the plan does where a map layer forbids work; None where none does."""
+        return None if self.tables.clashes is None else self.tables.clashes.copy()
+
+    @property
     def scenarios(self) -> pd.DataFrame:
         """Each scenario in words, with its probability and cost."""
         return self.tables.scenarios.copy()

@@ -10,15 +10,15 @@ from pavemr_gis.outputs.files import FilePath
 from pavemr_gis.outputs.geopackage import Layer, write_geopackage
 from pavemr_gis.outputs.plan_layers import result_layers, views
 from pavemr_gis.outputs.plan_maps import definition
-from pavemr_gis.outputs.plan_styles import PlanStyles
 from pavemr_gis.outputs.plan_tables import PlanTables
+from pavemr_gis.outputs.programme_styles import ProgrammeStyles
 
 from .fingerprint import fingerprint
 from .stored_valuation import TABLE, valuation_table
 
 
 def write_plan(tables: PlanTables, path: FilePath, *, overwrite: bool = False) -> None:
-    styles = PlanStyles(tables)
+    styles = ProgrammeStyles(tables)
     layers = [*result_layers(tables, styles), *_inputs(tables), *_storage(tables)]
     write_geopackage(path, [*layers, *views(tables, styles)], overwrite=overwrite)
 
@@ -37,6 +37,9 @@ def _storage(tables: PlanTables) -> Iterator[Layer]:
     yield Layer("plan_outcomes", outcomes, indexes=["section_id"], listed=False)
     rows = pd.DataFrame({"outcome": outcome + 1, "scenario": scenario})
     yield Layer("plan_rows", rows, listed=False)
+    if tables.programme:
+        costs = tables.programme.outcomes
+        yield Layer("plan_project_outcomes", costs, indexes=["outcome", "project"], listed=False)
     prices = tables.plan.rule_duals
     rule_duals = pd.DataFrame({"price": [] if prices is None else prices}, dtype=float)
     yield Layer("plan_rule_prices", rule_duals, listed=False)

@@ -8,8 +8,9 @@ import pandas as pd
 
 from pavemr_gis import inputs
 from pavemr_gis.inputs.sources import match_ids
+from pavemr_gis.inputs.table import name_key
 from pavemr_gis.inputs.treatments import treatments_in
-from pavemr_gis.inputs.wording import about
+from pavemr_gis.inputs.wording import about, nearest
 from pavemr_gis.model import InputError, Plan, Progress
 from pavemr_gis.planfile.result import PlanResult
 from pavemr_gis.remedies import option
@@ -21,7 +22,7 @@ from .minimal_change import with_fewest_changes
 from .revised import RevisedPlan
 
 Work: TypeAlias = tuple[str, int | None, str | None]
-"""A section's id, a year and a treatment's code."""
+"""A section's id or a project's name, a year and a treatment's code."""
 
 # An amendment that inherits its gap may search this many times as long as the first plan did.
 LONGER, LEAST_SECONDS = 2.0, 10.0
@@ -37,7 +38,9 @@ def amend(
 ) -> RevisedPlan:
     """Plan again under the amended rules, and keep the earlier works where they do as well."""
     network = before.data.network
-    data = inputs.load(network, {"tables": _rule_tables(before, pin, forbid, release)}, value=False)
+    tables = _rule_tables(before, pin, forbid, release)
+    # A release lets the pieces of a project that a pin has cut join up again.
+    data = inputs.load(network, {"tables": tables}, value=False, keep_projects=not release)
     data = replace(data, problem=valued_as(data.problem, before.plan.problem))
     search = _as_before(options, before.plan)
     after = solve(data.problem, search, progress=progress, start=before.plan)
@@ -53,7 +56,10 @@ def amend(
         "gap_money": after.gap_money,
     }
     # The notes and problems stay those that were found in the user's own data.
-    network = replace(network, tables=data.network.tables)
+    network = replace(network, tables=data.network.tables, sections=data.network.sections)
+    if len(split := data.network.problems.query("kind == 'split_project'")):
+        problems = pd.concat([network.problems, split], ignore_index=True)
+        network = replace(network, problems=problems.drop_duplicates(ignore_index=True))
     data = replace(data, network=network, input_files=before.input_files)
     return RevisedPlan(PlanResult(data, after), summary)
 
@@ -89,15 +95,25 @@ def _rows(before: PlanResult, works: Sequence[Work], keyword: str) -> pd.DataFra
     rows = []
     with about(option(keyword)):
         for position, (section, year, treatment) in zip(found, works, strict=True):
-            if position < 0:
-                raise InputError(f"the plan has no planned section {section}. Check its id.")
+            members = [position] if position >= 0 else _project_members(before, str(section))
             if year is not None and year not in years:
                 raise InputError(f"give a year from {years[0]} to {years[-1]}, not {year}.")
             code = None if treatment is None else str(treatment)
             treatments_in(code or "", problem.catalogue)
-            rows.append((problem.section_ids[position], year, code or None))
+            rows += [(problem.section_ids[member], year, code or None) for member in members]
     kinds = {"section_id": "str", "year": "Int64", "treatment": object}
     return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+
+
+def _project_members(before: PlanResult, name: str) -> list[int]:
+    if not (programme := before.tables.programme):
+        raise InputError(f"the plan has no planned section {name}. Check its id.")
+    names = programme.planned["project"]
+    if not len(members := names.index[names.map(name_key) == name_key(name)]):
+        meant = nearest(name, names.unique())
+        hint = f"Did you mean '{meant}'?" if meant else "Check its id or name."
+        raise InputError(f"the plan has no planned section {name}, nor such a project. {hint}")
+    return members.tolist()
 
 
 def _stored(before: PlanResult, name: str, like: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,8 @@
 Budgets are usually spent to the last dollar, so a hole is filled only if other work makes room.
 A batch of whole streets at a time, a small integer program picks the moves that pay together
 and keep every budget and rule. A round is kept only if the replay and an exact count confirm it.
+
+Whole projects move. In a plan made section by section, each section is a project of its own.
 """
 
 from collections.abc import Iterator
@@ -11,8 +13,8 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
+from pavemr_gis.fieldwork.packages import components, number_packages
 from pavemr_gis.inputs.streets import Streets
 from pavemr_gis.model import (
     NOTHING,
@@ -33,7 +35,7 @@ from .moves import Moves, effects, limits, node_weights, possible_moves
 from .revised import RevisedPlan, with_plan
 
 ROUNDS = 8
-BATCH_SECTIONS = 1500
+BATCH_PROJECTS = 1500
 # The integer program gets only the moves that the linear one finds nearest to paying.
 CORE_MOVES = 150
 SEARCH: dict[str, Any] = {"mip_rel_gap": 0.03, "mip_max_nodes": 30}
@@ -47,12 +49,14 @@ def consolidate(
     """Consolidate a plan at this mobilisation cost for each package, and say what that changed."""
     if not streets.mapped:
         raise InputError("The plan has no geometry, so no sections touch. Plan from a map layer.")
-    planned, links = streets.sections["planned"].to_numpy(dtype=bool), streets.links()
-    links = (planned.cumsum() - 1)[links[planned[links].all(axis=1)]]
-    before = result.plan
+    before, projects = result.plan, result.plan.problem.projects
+    links = np.unique(np.sort(projects.number[streets.planned_links()], axis=1), axis=0)
+    links = links[links[:, 0] != links[:, 1]]
     after = consolidated(before, links, price, progress) if price > 0 else before
     tree, discount = before.problem.tree, before.problem.discount
-    was, now = (count_packages(each.choices, links)[tree.node] for each in (before, after))
+    was, now = (
+        count_packages(each.choices[projects.lead], links)[tree.node] for each in (before, after)
+    )
     summary = {
         "mobilisation_cost": price,
         "packages_before": int(was[0].sum()),
@@ -69,41 +73,41 @@ def consolidate(
         "gap": after.gap,
         "gap_money": after.gap_money,
     }
+    counted = "do not include mobilisation"
+    if result.data.mobilisation is not None:
+        counted = "still have each project's own mobilisation, and not that saving"
     note = (
         f"Consolidated at {short_money(price)} a package: {was[0].sum():,} announced packages "
-        f"became {now[0].sum():,}. The plan's costs do not include mobilisation."
+        f"became {now[0].sum():,}. The plan's costs {counted}."
     )
     return RevisedPlan(with_plan(result, after, note), summary)
 
 
 def count_packages(choices: Ints, links: Ints) -> Ints:
-    """(node,): with no cap on their size. `links` are pairs of the problem's sections."""
-    counts = []
-    for options in choices.T:
-        treated = options != NOTHING
-        joined = links[treated[links[:, 0]] & (options[links[:, 0]] == options[links[:, 1]])]
-        counts.append(_components(joined, len(options)).max() + 1 - np.count_nonzero(~treated))
-    return np.array(counts)
+    """(node,): how many packages the choices make. `links` are pairs of their rows."""
+    groups = [number_packages(options, links).max() + 1 for options in choices.T]
+    return np.array(groups) - (choices == NOTHING).sum(axis=0)
 
 
 def consolidated(plan: Plan, links: Ints, mobilisation_cost: float, progress: Progress) -> Plan:
-    """A plan of the same problem, so the bound of `plan` is its bound too."""
-    problem, best = plan.problem, plan.outcome
+    """A plan of the same problem, which therefore keeps its bound. `links` join projects."""
+    problem, best, projects = plan.problem, plan.outcome, plan.problem.projects
     package_cost = mobilisation_cost * node_weights(problem)
 
     def total(outcome: Outcome) -> float:
-        return outcome.objective + float(package_cost @ count_packages(outcome.choices, links))
+        packages = count_packages(outcome.choices[projects.lead], links)
+        return outcome.objective + float(package_cost @ packages)
 
     at_first = least = total(best)
-    batches = list(_batches(links, problem.n_sections))
+    batches = list(_batches(links, len(projects)))
     for turn in range(ROUNDS):
-        choices = best.choices.copy()
+        choices = best.choices[projects.lead]
         room = _room(problem, choices)
-        for number, (sections, pairs) in enumerate(batches):
+        for number, (batch, pairs) in enumerate(batches):
             progress("Joining works", (turn + number / len(batches)) / ROUNDS)
-            moves, use = _best_moves(problem, choices, sections, pairs, package_cost, room)
-            choices[moves.section], room = moves.choices, room - use
-        outcome = replay(problem, choices)
+            moves, use = _best_moves(problem, choices, batch, pairs, package_cost, room)
+            choices[moves.project], room = moves.choices, room - use
+        outcome = replay(problem, choices[projects.number])
         saved = least - total(outcome)
         if outcome.violations or saved <= 0:
             break
@@ -116,15 +120,10 @@ def consolidated(plan: Plan, links: Ints, mobilisation_cost: float, progress: Pr
     return replace(plan, outcome=best, method=f"{method}, consolidated", stop_reason="none")
 
 
-def _components(pairs: Ints, size: int) -> Ints:
-    graph = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
-    return connected_components(graph, directed=False)[1]
-
-
 def _batches(links: Ints, size: int) -> Iterator[tuple[Ints, Ints]]:
     """Whole streets dealt out in turn, so that each batch has some of every part of the network."""
-    count = -(-size // BATCH_SECTIONS)
-    batch, pairs = _components(links, size) % count, np.vstack([links, links[:, ::-1]])
+    count = -(-size // BATCH_PROJECTS)
+    batch, pairs = components(links, size) % count, np.vstack([links, links[:, ::-1]])
     for number in np.unique(batch):
         yield np.flatnonzero(batch == number), pairs[batch[pairs[:, 0]] == number]
 
@@ -134,18 +133,18 @@ def _room(problem: Problem, choices: Ints) -> Floats:
 
 
 def _best_moves(
-    problem: Problem, choices: Ints, sections: Ints, pairs: Ints, package_cost: Floats, room: Floats
+    problem: Problem, choices: Ints, projects: Ints, pairs: Ints, package_cost: Floats, room: Floats
 ) -> tuple[Moves, Floats]:
     """The moves to make, and how much more of each limit they use."""
-    moves = possible_moves(problem, choices, pairs, sections)
+    moves = possible_moves(problem, choices, pairs, projects)
     saved = _packages_saved(moves, choices, pairs) @ package_cost
     useful = moves.makes_room | (saved > 0)
     moves, saved = moves[useful], saved[useful]
     if moves.makes_room.all():
         return moves[np.arange(0)], np.zeros(len(room))
-    allowed, cost, use = effects(problem, moves.section, moves.choices)
-    _, cost_now, use_now = effects(problem, sections, choices[sections])
-    own = np.searchsorted(sections, moves.section)
+    allowed, cost, use = effects(problem, moves.project, moves.choices)
+    _, cost_now, use_now = effects(problem, projects, choices[projects])
+    own = np.searchsorted(projects, moves.project)
     gain, use = saved - cost + cost_now[own], use - use_now[own]
     no_credit = np.minimum(gain - np.maximum(saved, 0), -1e-6 * package_cost.max())
     gain = np.where(moves.makes_room, no_credit, gain)
@@ -158,22 +157,22 @@ def _packages_saved(moves: Moves, choices: Ints, pairs: Ints) -> Ints:
     """(move, node), if no neighbour moves. It is exact on a street that does not fork."""
     size = len(choices)
     graph = sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
-    move, neighbour = graph[moves.section].nonzero()
+    move, neighbour = graph[moves.project].nonzero()
 
     def packages(options: Ints) -> Ints:
         alike = np.zeros(options.shape, dtype=int)
         np.add.at(alike, move, options[move] == choices[neighbour])
         return (options != NOTHING) * (1 - np.minimum(alike, 2))
 
-    return packages(choices[moves.section]) - packages(moves.choices)
+    return packages(choices[moves.project]) - packages(moves.choices)
 
 
 def _clashes(moves: Moves, pairs: Ints, size: int) -> sparse.csc_array:
-    """(set, move): of the moves of one section, or of two neighbours, one at most is made."""
-    count = len(moves.section)
-    own = sparse.csr_array((np.ones(count), (moves.section, np.arange(count))), (size, count))
+    """(set, move): of the moves of one project, or of two neighbours, one at most is made."""
+    count = len(moves.project)
+    own = sparse.csr_array((np.ones(count), (moves.project, np.arange(count))), (size, count))
     first, second = pairs[pairs[:, 0] < pairs[:, 1]].T
-    alone = np.setdiff1d(moves.section, pairs)
+    alone = np.setdiff1d(moves.project, pairs)
     return sparse.vstack([own[first] + own[second], own[alone]], format="csc")
 
 

@@ -1,4 +1,4 @@
-"""Changes to one section's work that could save a package, and what each would cost."""
+"""Changes to one project's work that could save a package, and what each would cost."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
@@ -19,9 +19,9 @@ from pavemr_gis.model import (
 
 @dataclass(frozen=True, eq=False)
 class Moves:
-    section: Ints
+    project: Ints
     choices: Ints
-    """(move, node): the section's options after it."""
+    """(move, node): the project's options after it."""
     makes_room: Flags
     """It only frees money for others, and gets no credit for the package that it cancels."""
 
@@ -36,15 +36,15 @@ def node_weights(problem: Problem) -> Floats:
     return tree.through_nodes(weights) * problem.discount[tree.node_year]
 
 
-def possible_moves(problem: Problem, choices: Ints, links: Ints, sections: Ints) -> Moves:
-    """For some sections, each different from what it has. `links` is theirs in both directions."""
+def possible_moves(problem: Problem, choices: Ints, links: Ints, projects: Ints) -> Moves:
+    """For some projects, each different from what it has. `links` is theirs in both directions."""
     choices = choices.astype(np.int16)
     found = [
         np.column_stack([rows, options, np.full(len(rows), room)])[
             (options != choices[rows]).any(axis=1)
         ]
         for room, kind in enumerate(
-            (_joining(problem, choices, links), _making_room(problem, choices, sections))
+            (_joining(problem, choices, links), _making_room(problem, choices, projects))
         )
         for rows, options in kind
     ]
@@ -55,26 +55,26 @@ def possible_moves(problem: Problem, choices: Ints, links: Ints, sections: Ints)
 def _joining(problem: Problem, choices: Ints, links: Ints) -> Iterator[tuple[Ints, Ints]]:
     """Take a neighbour's work in one year, as well as or instead of the same work in another."""
     links = links[(choices[links[:, 1]] != NOTHING).any(axis=1)]
-    section, own, theirs = links[:, 0], choices[links[:, 0]], choices[links[:, 1]]
-    yield section, theirs
+    project, own, theirs = links[:, 0], choices[links[:, 0]], choices[links[:, 1]]
+    yield project, theirs
     for t in range(problem.tree.n_years):
         in_year = problem.tree.node_year == t
         joins = (theirs != NOTHING) & in_year
         rows = joins.any(axis=1)
         filled = np.where(joins, theirs, own)
         same_work = own == theirs[np.arange(len(own)), joins.argmax(axis=1), None]
-        yield section[rows], filled[rows]
+        yield project[rows], filled[rows]
         for displaced in (same_work & ~in_year, ~in_year):
-            yield section[rows], np.where(displaced, NOTHING, filled)[rows]
+            yield project[rows], np.where(displaced, NOTHING, filled)[rows]
 
 
-def _making_room(problem: Problem, choices: Ints, sections: Ints) -> Iterator[tuple[Ints, Ints]]:
+def _making_room(problem: Problem, choices: Ints, projects: Ints) -> Iterator[tuple[Ints, Ints]]:
     """Give up a year's work, or put it off by a year, in every scenario or where it is cut."""
     tree = problem.tree
     for t in range(tree.n_years):
         in_year = tree.node_year == t
         cut = tree.node_budget < tree.budgets[0, t]
-        rows = sections[(choices[sections][:, in_year] != NOTHING).any(axis=1)]
+        rows = projects[(choices[projects][:, in_year] != NOTHING).any(axis=1)]
         for nodes in (in_year, in_year & cut, in_year & ~cut):
             own = choices[rows]
             dropped, before = np.where(nodes, NOTHING, own), own[:, tree.node_parent]

@@ -47,7 +47,8 @@ def _works(context: Any, flag: click.Parameter, typed: Any) -> list[tuple[Any, .
 def command(terminal: Terminal, plan: str, output: Path, overwrite: bool, **options: Any) -> None:
     """Pin or forbid works, and plan again.
 
-    Repeat each flag as needed. `pavemr diff` then shows what moved.
+    An ID is a section's id or a project's name. Repeat each flag as needed. `pavemr diff`
+    then shows what moved.
     """
     from pavemr_gis.api.revisions import amend
     from pavemr_gis.model import short_money

@@ -18,7 +18,7 @@ from ..terminal import Terminal
     "--include",
     metavar="ANALYSES",
     multiple=True,
-    help="Also run and show compare, needs, stress, sensitivity, or all. May be repeated.",
+    help="Also show compare, needs, stress, sensitivity, grouping, or all. May be repeated.",
 )
 @click.option(
     "--excel",

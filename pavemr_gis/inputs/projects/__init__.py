@@ -2,5 +2,6 @@
 
 from .columns import COLUMNS, with_projects_read
 from .grouping import group
+from .mobilisation import with_mobilisation
 
-__all__ = ["COLUMNS", "group", "with_projects_read"]
+__all__ = ["COLUMNS", "group", "with_mobilisation", "with_projects_read"]

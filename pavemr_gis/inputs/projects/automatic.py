@@ -21,7 +21,7 @@ _TAKEN = "the next section is not planned, or is in a project of yours"
 def row_numbers(*arrays: np.ndarray) -> Ints:
     """(section,): a number that is the same for sections whose rows agree in all these arrays."""
     numbers = np.zeros(len(arrays[0]), dtype=np.int64)
-    for array in arrays:
+    for array in (array for array in arrays if array.strides[0]):  # A broadcast is one row.
         table = array.reshape(len(array), -1)
         for column in table.T[(table != table[:1]).any(axis=0)]:
             codes, values = pd.factorize(column)
@@ -38,6 +38,11 @@ def ties(problem: Problem) -> dict[str, Ints]:
     }
 
 
+def always_barred(problem: Problem) -> Flags:
+    """(section, treatment): whether it is forbidden in every year."""
+    return np.min(problem.forbidden, axis=1)
+
+
 def make_projects(
     sections: pd.DataFrame, problem: Problem, free: Flags, least_length: float
 ) -> pd.DataFrame:
@@ -51,7 +56,8 @@ def make_projects(
     rows, member = chains.rows[kept], index[chains.rows[kept]]
     before, after = _breaks(chains.continues, kept, member, _barriers(sections[planned], problem))
     length = np.nan_to_num(sections["length_m"].to_numpy(dtype=float)[rows])
-    held = row_numbers(problem.forbidden, problem.floor, problem.stop_gap_below)[member]
+    limits = (problem.floor, problem.stop_gap_below, problem.trigger_low, problem.trigger_high)
+    held = row_numbers(problem.forbidden, *limits)[member]
     pieces = Pieces(
         starts_run=before != "",
         seam=held != np.roll(held, 1),
@@ -74,7 +80,7 @@ def _barriers(sections: pd.DataFrame, problem: Problem) -> dict[str, Ints]:
         "the district changes": district,
         "the surface changes": row_numbers(*surface),
         **ties(problem),
-        "the treatments allowed differ": row_numbers(np.min(problem.forbidden, axis=1)),
+        "the treatments allowed differ": row_numbers(always_barred(problem)),
     }
 
 
@@ -100,7 +106,7 @@ def _budget_shares(problem: Problem) -> Floats:
     budget = problem.tree.budgets[0].max()
     now = np.column_stack([problem.condition, problem.overall(problem.condition)])
     too_good = (now[:, None] - LIKELY_WEAR > problem.trigger_high).any(axis=2)
-    barred = problem.forbidden.all(axis=1) | (too_good & problem.technical_constraints)
+    barred = always_barred(problem) | (too_good & problem.technical_constraints)
     dearest = np.where(barred, 0.0, problem.cost[:, 0]).max(axis=1)
     return np.minimum(dearest / budget, 2.0) if budget > 0 else np.zeros(len(dearest))
 

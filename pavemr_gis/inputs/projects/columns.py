@@ -11,6 +11,7 @@ from pavemr_gis.remedies import option
 from ..cells import numbers, texts
 from ..data import Network
 from ..filters import column_named
+from ..settings import Settings
 from ..sources.columns import OWN_PREFIX, free_name
 from ..sources.table import squash
 from ..streets import group_numbers
@@ -21,19 +22,20 @@ _POSTS = {"route": "on_route", "from": "from_post", "to": "to_post"}
 
 
 def with_projects_read(
-    network: Network, named: str | None, wanted: bool, by_column: bool
+    network: Network, named: str | None, settings: Settings
 ) -> tuple[Network, bool]:
     """The network with its projects read, and whether it is to be planned as projects.
 
-    `named` is the column that the user named for projects, and `wanted` says that a setting asks
-    for them. With `by_column`, a column called project is enough to ask for them.
+    `named` is the column that the user named for projects. One that is merely called project is
+    enough to ask for them too, but not under the paper's profile.
     """
+    wanted = bool(settings.min_project_length or settings.mobilisation_cost)
     source = next((c for c in network.sections if str(c).lower() == "project"), None)
     if named is not None:
         with about(option("fields", f"project={named}")):
             source = None if named.lower() == "none" else column_named(network.sections, named)
     made_before = "default_project" in network.sections
-    if not (wanted or made_before or (source and (named or by_column))):
+    if not (wanted or made_before or (source and (named or settings.profile != "paper"))):
         return network, False
     network = _with_project_columns(network, source)
     if wanted or is_given(*stored(network.sections)[:2]).any():

@@ -4,7 +4,7 @@ The sections store the outcome in `COLUMNS`. A project that PaveMR made has its 
 `project` and `default_project`. While the two agree it counts as not given, and is made afresh.
 """
 
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from pavemr_gis.model import Flags, Ints, Problem
 from ..findings import Findings
 from ..streets import group_numbers
 from ..wording import counted, some
-from .automatic import make_projects, row_numbers, ties
+from .automatic import always_barred, make_projects, row_numbers, ties
 from .columns import COLUMNS, is_given, stored
 from .naming import distinct_names
 
@@ -22,21 +22,20 @@ FAR_WORSE = 0.3
 _SPOT_REPAIR = "Section {} is far worse than the rest of the project, and may need a spot repair."
 
 
-class Grouping(NamedTuple):
-    number: Ints
-    """`Problem.project`."""
-    columns: pd.DataFrame
-    """`COLUMNS`, with a row for each of the network's sections."""
-
-
 def group(
     sections: pd.DataFrame, problem: Problem, least_length: float, keep: bool, findings: Findings
-) -> Grouping:
-    """Group a problem's sections. With `keep`, those made earlier stand as they are stored."""
+) -> tuple[Problem, pd.DataFrame]:
+    """The problem with its projects, and the network's sections with their `COLUMNS` filled in.
+
+    With `keep`, the projects that were made earlier stand as they are stored, unless a new rule
+    cuts through them.
+    """
     planned = sections["planned"].to_numpy(dtype=bool)
     name, default, note = (cells[planned] for cells in stored(sections))
     if not keep:
         name[~is_given(name, default)], default[:], note[:] = None, None, None
+    elif (cut := _cut_by_rules(name, problem) & ~is_given(name, default)).any():
+        name[cut], default[cut], note[cut] = None, None, None
     name = _split(name, problem, findings)
     if (free := pd.isna(name)).any():
         made = make_projects(sections, problem, free, least_length)
@@ -52,7 +51,14 @@ def group(
     columns = pd.DataFrame(
         dict(zip(COLUMNS, (name, default, note), strict=True)), rows, dtype="string"
     )
-    return Grouping(number, columns.reindex(range(len(sections))).set_axis(sections.index))
+    columns = columns.reindex(range(len(sections))).set_axis(sections.index)
+    return replace(problem, project=number), sections.assign(**columns)
+
+
+def _cut_by_rules(name: np.ndarray, problem: Problem) -> Flags:
+    """Whether each section's project has sections that the rules will not let be planned as one."""
+    differing = pd.Series(row_numbers(*ties(problem).values(), always_barred(problem)))
+    return differing.groupby(group_numbers(pd.Series(name))).transform("nunique").to_numpy() > 1
 
 
 def _split(name: np.ndarray, problem: Problem, findings: Findings) -> np.ndarray:

@@ -20,7 +20,7 @@ RESULT_COLUMNS = (
 # Written on other layers that carry the user's own columns.
 OTHER_COLUMNS = (
     *("fid", "geom", "geometry", "section_fid", "scenario", "probability", "year", "treatment"),
-    *("treatment_name", "announced_treatment", "change", "chance"),
+    *("treatment_name", "announced_treatment", "change", "chance", "mobilisation_cost"),
     *("agency_cost", "delay_cost", "vehicle_cost", "crash_cost", "condition_cost", "value_lost"),
 )
 RESERVED = frozenset((*NETWORK_COLUMNS, *PLANNING_COLUMNS, *RESULT_COLUMNS, *OTHER_COLUMNS))

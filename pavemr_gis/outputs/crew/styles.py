@@ -64,7 +64,8 @@ class CrewStyles:
         return Style(legend, aliases, widgets | {"fid": Widget("Hidden")}, TITLE)
 
     def packages(self, rows: pd.DataFrame) -> Style:
-        title = """concat("visit", '. ', coalesce("street", "package_id"))"""
+        name = "project" if "project" in rows else "street"
+        title = f"""concat("visit", '. ', coalesce("{name}", "package_id"))"""
         tip = [
             ("Work", '"treatment_name"'),
             ("From", '"from_street"'),

@@ -14,6 +14,7 @@ from . import drawing
 from .blocks import Panel, Table
 from .drawing import INK, NO_WORK, PLAN, money_axis, new_chart, svg
 from .facts import Facts
+from .places import grouping
 from .wording import area_percent, percent
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ BENCHMARKS = {
 
 def analyses(facts: Facts, answers: Mapping[str, "Answer"]) -> list[Panel]:
     panels = {"compare": _compare, "needs": _needs, "stress": _stress, "sensitivity": _change_cost}
+    panels["grouping"] = grouping
     with drawing.chart_style():
         return [panel(facts, answers[name]) for name, panel in panels.items() if name in answers]
 

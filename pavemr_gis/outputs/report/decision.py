@@ -35,8 +35,9 @@ def _headline(facts: Facts) -> str:
     treated = facts.plan.choices[:, 0] != NOTHING
     if not treated.any():
         return f"No work is planned in {year}."
+    noun = "project" if facts.tables.programme else "road section"
     return (
-        f"In {year}, treat {counted(int(treated.sum()), 'road section')} "
+        f"In {year}, treat {counted(facts.count(treated), noun)} "
         f"({words.length(facts.length[treated].sum())}) for "
         f"{words.money(facts.announced['spend'][0])}."
     )
@@ -93,8 +94,8 @@ def _cut_card(facts: Facts) -> Card:
     if (node := _first_cut(facts)) is None:
         return Card("If the budget is cut", "Not studied", "The plan allows for no cut.")
     year, size = _cut_words(facts, node)
-    dropped, replaced, _ = (int(flags[:, node].sum()) for flags in facts.changes)
-    announced = int((facts.plan.choices[:, facts.tree.node_baseline[node]] != NOTHING).sum())
+    dropped, replaced, _ = (facts.count(flags[:, node]) for flags in facts.changes)
+    announced = facts.count(facts.plan.choices[:, facts.tree.node_baseline[node]] != NOTHING)
     return Card(
         f"If {year} is cut by {size}",
         f"{dropped:,} dropped" if dropped else "None dropped",
@@ -127,10 +128,10 @@ def _first_year(facts: Facts) -> Panel | None:
 
     def row(name: str, taken: Flags, cost: float) -> list[str]:
         length = words.length(facts.length[taken].sum())
-        return [name, f"{taken.sum():,}", length, words.exact(cost)]
+        return [name, f"{facts.count(taken):,}", length, words.exact(cost)]
 
     table = Table(
-        ["Treatment", "Sections", "Length", "Cost"],
+        ["Treatment", f"{facts.unit.capitalize()}s", "Length", "Cost"],
         [row(names[option], taken[:, 0], cost.sum()) for option, taken, cost in used],
         total=row("All work", facts.plan.choices[:, 0] != NOTHING, facts.announced["spend"][0]),
         colours=[facts.symbols[option].colour for option, _, _ in used],
@@ -147,10 +148,11 @@ def _all_years(facts: Facts) -> Panel:
     rows = [
         ["Start", "", "", "", *state(float(today["mean_condition"]), float(today["poor_share"]))]
     ]
-    for year in facts.announced.itertuples():
-        work = words.exact(year.budget), words.exact(year.spend), f"{year.sections_treated:,}"
+    for year, node in zip(facts.announced.itertuples(), facts.tree.node[0], strict=True):
+        treated = facts.count(facts.plan.choices[:, node] != NOTHING)
+        work = words.exact(year.budget), words.exact(year.spend), f"{treated:,}"
         rows.append([str(year.year), *work, *state(year.mean_condition, year.poor_share)])
-    header = ["Year", "Budget", "Spend", "Sections", words.scale.name, "Poor"]
+    header = ["Year", "Budget", "Spend", f"{facts.unit.capitalize()}s", words.scale.name, "Poor"]
     note = f"Condition is at the year's end, averaged by area. {poor_meaning(facts)}"
     return Panel("Year by year, if budgets come as announced", table=Table(header, rows, note=note))
 
@@ -181,9 +183,9 @@ def _cut_sentences(facts: Facts, node: int) -> str:
     dropped, replaced, added = (flags[:, node] for flags in facts.changes)
     worth = facts.plan.outcome.agency_cost[dropped, tree.node_baseline[node]].sum()
     effects = [
-        (dropped, f"drops {counted(int(dropped.sum()), 'work')} worth {words.money(worth)}"),
-        (replaced, f"changes the treatment on {counted(int(replaced.sum()), 'section')}"),
-        (added, f"adds {counted(int(added.sum()), 'other work')}"),
+        (dropped, f"drops {counted(facts.count(dropped), 'work')} worth {words.money(worth)}"),
+        (replaced, f"changes the treatment on {counted(facts.count(replaced), facts.unit)}"),
+        (added, f"adds {counted(facts.count(added), 'other work')}"),
     ]
     done = listed([effect for flags, effect in effects if flags.any()])
     return f"{lead} It then {done}." if done else f"{lead} That year's work would not change."
@@ -211,6 +213,9 @@ def _streets_cut(facts: Facts, node: int) -> Table | None:
     ids = "Section " + facts.planned["section_id"].astype("string")
     street = facts.planned["name"].astype("string").fillna(ids)
     works = pd.DataFrame({"street": street, "dropped": dropped, "replaced": replaced, "lost": lost})
+    if facts.tables.programme:
+        works["street"] = facts.planned["project"]
+        works.loc[works["street"].duplicated(), ["dropped", "replaced"]] = False
     streets = works[dropped | replaced].groupby("street").sum().query("lost > 0")
     if streets.empty:
         return None

@@ -129,6 +129,15 @@ class Facts:
         return 0 if typical >= 100 else min(6, 2 - int(np.floor(np.log10(typical))))
 
     @property
+    def unit(self) -> str:
+        """What gets a treatment: a project or a section."""
+        return "project" if self.tables.programme else "section"
+
+    def count(self, flags: Flags) -> int:
+        """How many of `unit` these (section,) flags mark."""
+        return int(flags[self.problem.projects.lead].sum())
+
+    @property
     def period(self) -> str:
         years = self.tree.years
         return f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0])

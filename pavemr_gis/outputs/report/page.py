@@ -21,6 +21,7 @@ from .charts import charts
 from .decision import decision
 from .facts import Facts
 from .page_data import page_data
+from .places import places
 
 if TYPE_CHECKING:
     from pavemr_gis.analysis import Answer
@@ -58,6 +59,7 @@ def page(
         workbook=workbook,
         hurried=hurried,
         decision=decision(facts),
+        places=places(facts),
         charts=charts(facts),
         analyses=analyses(facts, answers),
         assumptions=assumptions(facts),

@@ -119,12 +119,14 @@ def _sections(facts: Facts) -> dict[str, Any]:
     problems = problems.dropna(subset="section_id")
     sentences = problems["problem"].fillna("") + " " + problems["action"].fillna("") + " "
     trouble = sentences.astype(object).groupby(problems["section_id"].to_numpy()).sum()
+    project = sections["project"] if facts.tables.programme else pd.Series("", sections.index)
     return {
         "id": sections["section_id"].tolist(),
         "metres": sections["length_m"].fillna(0).round(1).tolist(),
         "certainty": pd.Index(facts.tables.certainty).get_indexer(sections["certainty"]).tolist(),
         "texts": {
             **{name: _texts(sections[name]) for name in ("name", "district", "reason")},
+            "project": _texts(project),
             "problem": _texts(sections["section_id"].map(trouble)),
         },
     }

@@ -19,11 +19,12 @@ def verdict(facts: Facts) -> str:
             "This plan keeps every budget and rule, but nothing is proved about how near it is to "
             "the best possible."
         )
+    same = _SAME.replace("same", "same projects,") if facts.tables.programme else _SAME
     if plan.status == "optimal":
-        return f"It is proved that no plan {_SAME} does better than this one."
+        return f"It is proved that no plan {same} does better than this one."
     money, share = facts.words.money(rounded_up(plan.gap_money)), percent(rounded_up(plan.gap))
     return (
-        f"It is proved that no plan {_SAME} can do better than this one by more than {money}, "
+        f"It is proved that no plan {same} can do better than this one by more than {money}, "
         f"or {share} of its score."
     )
 
@@ -37,6 +38,11 @@ def explanation(facts: Facts) -> list[str]:
         text.append(
             "That margin is called the gap. It is a limit, not a known loss: a better plan may or "
             f"may not exist. {stop}{longer}".strip()
+        )
+    if plan.gap is not None and facts.tables.programme:
+        text.append(
+            "The proof is against the best plan for these projects. Another grouping of the "
+            "sections, or none, could do better."
         )
     text.append(_score(facts))
     text.append(

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pavemr_gis.model import NOTHING, Floats, Ints
 
+from ..place_tables import CLASHES
 from ..plan_styles import CHANGE_LABELS
 from ..tables_file import EXCEL_ROWS
 from . import proof
@@ -18,13 +19,15 @@ def sheets(facts: Facts) -> dict[str, pd.DataFrame]:
     """The announced works first. A sheet with no rows is left out, but for that one."""
     scenarios = _scenarios_that_fit(facts)
     works, problems = _announced(facts), facts.tables.data.network.problems
-    found = {"Work list": works[:EXCEL_ROWS]}
+    found = {"Projects": _projects(facts)} if facts.tables.programme else {}
+    found["Work list"] = works[:EXCEL_ROWS]
     for number, first in enumerate(range(EXCEL_ROWS, len(works), EXCEL_ROWS), start=2):
         found[f"Work list {number}"] = works[first : first + EXCEL_ROWS]
     headings = {"section_id": "Section", "problem": "Problem", "action": "What was done"}
     others = {
         "If the budget changes": _changes(facts, scenarios),
         "Years": _years(facts),
+        **_place_sheets(facts),
         "Data problems": problems[list(headings)].rename(columns=headings),
         "About": pd.DataFrame({"About this workbook": _about(facts, len(scenarios))}),
     }
@@ -48,7 +51,53 @@ def _announced(facts: Facts) -> pd.DataFrame:
     )
     if tree.n_scenarios > 1:
         works["Status"] = np.where(facts.firm[section, year], "Certain", "May change")
-    return works.sort_values([name for name in ("Year", "Street") if name in works], kind="stable")
+    return works.sort_values(
+        [name for name in ("Year", "Project", "Street") if name in works], kind="stable"
+    )
+
+
+def _projects(facts: Facts) -> pd.DataFrame:
+    """The announced works, with a row for each project and year."""
+    tree, outcome, groups = facts.tree, facts.plan.outcome, facts.problem.projects
+    year, project = np.nonzero(outcome.choices[groups.lead][:, tree.node[0]].T != NOTHING)
+    lead, node, units = groups.lead[project], tree.node[0, year], facts.words.units
+    states = groups.mean(np.column_stack([facts.start, outcome.overall[:, tree.node[0]]]))
+    sizes = {units.short: ("Length", facts.length), units.area: ("Area", facts.problem.area)}
+    money = {"Cost": outcome.agency_cost, "Of which mobilisation": facts.tables.mobilisation}
+    scale = facts.words.scale.name
+    columns = {
+        "Sections": np.diff(groups.start)[project],
+        **{
+            f"{name} ({unit.name})": (groups.total(size)[project] / unit.size).round()
+            for unit, (name, size) in sizes.items()
+        },
+        "Treatment": _names(facts, lead, node),
+        **{
+            _money(facts, name): _amounts(facts, groups.total(cost)[project, node])
+            for name, cost in money.items()
+        },
+        f"{scale} at start of year": facts.tables.shown(states[project, year]),
+        f"{scale} at end of year": facts.tables.shown(states[project, year + 1]),
+    }
+    works = _places(facts, lead, node).filter(["Year", "Project", "District"]).assign(**columns)
+    if tree.n_scenarios > 1:
+        works["Status"] = np.where(facts.firm[lead, year], "Certain", "May change")
+    return works.sort_values(["Year", "Project"])[:EXCEL_ROWS]
+
+
+def _place_sheets(facts: Facts) -> dict[str, pd.DataFrame]:
+    sheets = {}
+    if (zones := facts.tables.zones) is not None:
+        headings = {"zone": "Zone", "year": "Year", "spend": _money(facts, "Spend")}
+        headings["condition"] = f"Average {facts.words.measure}"
+        zones = zones.query("scenario == 1").round({"spend": facts.money_decimals})
+        sheets["Zones"] = zones[list(headings)].rename(columns=headings)
+    if (clashes := facts.tables.clashes) is not None:
+        headings = {"project": "Project", "section_id": "Section", "place": "Other works"}
+        headings |= {"last_year": "Until end of", "clash": "Clash", "outcome": "The plan"}
+        clashes = pd.DataFrame(clashes).assign(clash=clashes["clash"].map(CLASHES))
+        sheets["Clashes"] = clashes.filter(list(headings)).rename(columns=headings)
+    return sheets
 
 
 def _scenarios_that_fit(facts: Facts) -> list[int]:
@@ -83,6 +132,7 @@ def _places(facts: Facts, section: Ints, node: Ints) -> pd.DataFrame:
     """When and where each work is. A column that no section has is left out."""
     planned, units = facts.planned, facts.words.units
     columns = {
+        **({"Project": planned["project"]} if facts.tables.programme else {}),
         "Street": planned["name"],
         "Section": planned["section_id"],
         "District": planned["district"],

@@ -4,6 +4,7 @@ function details(plan, { section, scenario, year }) {
   const paragraph = (text, className = "") => (text ? [element("p", { className }, text)] : []);
   const about = [
     plan.text("name", section) && `Section ${plan.sections.id[section]}`,
+    plan.text("project", section) && `Project: ${plan.text("project", section)}`,
     plan.text("district", section),
     plan.length(plan.sections.metres[section]),
   ];

@@ -22,6 +22,7 @@ function swatch(symbol, shape = "") {
 }
 
 const whole = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 }).format;
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const counted = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
 
 /** Lower case without accents, for searching. */
@@ -88,7 +89,7 @@ class Plan {
     return announced[section] === NO_WORK ? ADDED : REPLACED;
   }
 
-  /** A section's name, district, reason or problem; empty where it has none. */
+  /** A section's name, project, district, reason or problem; empty where it has none. */
   text(column, section) {
     const { distinct, places } = this.sections.texts[column];
     return distinct[places[section]];
@@ -100,7 +101,7 @@ class Plan {
     const sums = /(would (?:cost|save) )(\d[\d.]*[kMBT]?)(?=[ ,])/g;
     return this.text("reason", section).replace(
       sums,
-      (_, verb, sum) => verb + before + sum + after,
+      (_, verb, amount) => verb + before + amount + after,
     );
   }
 
@@ -110,6 +111,27 @@ class Plan {
 
   title(section) {
     return this.text("name", section) || `Section ${this.sections.id[section]}`;
+  }
+
+  /** The sections that share this one's works, the longest first. */
+  members(section) {
+    if (!this.projects) {
+      const { places, distinct } = this.sections.texts.project;
+      const { metres } = this.sections;
+      this.projects = distinct.map(() => []);
+      places.forEach((place, s) => distinct[place] && this.projects[place].push(s));
+      this.projects.forEach((members) => members.sort((a, b) => metres[b] - metres[a]));
+    }
+    const members = this.projects[this.sections.texts.project.places[section]];
+    return members.length ? members : [section];
+  }
+
+  /** The mean by length of these sections' readings; on a scale of words, the first one's. */
+  meanCondition(sections, readingOf) {
+    const shown = sections.map((section) => this.condition(readingOf(section)));
+    const metres = sections.map((section) => this.sections.metres[section]);
+    const mean = sum(shown.map((text, i) => Number(text) * metres[i])) / sum(metres);
+    return Number.isFinite(mean) ? mean.toFixed(shown[0].split(".")[1]?.length ?? 0) : shown[0];
   }
 
   isPlanned(section) {

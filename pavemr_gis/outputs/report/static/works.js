@@ -13,19 +13,26 @@ function workColumns(plan, onPick) {
   const link = (section, text) =>
     element("button", { type: "button", className: "link", onclick: () => onPick(section) }, text);
   const option = ({ outcome, section }) => outcome.option[section] || outcome.announced[section];
-  const before = ({ year, scenario, section }) =>
-    year === plan.years[0] ? start[section] : plan.outcome(scenario, year - 1).reading[section];
-  const cost = ({ outcome, section }) => outcome.cost[section];
+  const atStart = ({ year, scenario }) =>
+    year === plan.years[0] ? start : plan.outcome(scenario, year - 1).reading;
+  const mean = (work, readings) => plan.meanCondition(work.members, (section) => readings[section]);
+  const length = (work) => sum(work.members.map((section) => metres[section]));
+  const byProject = plan.has("project");
   const text = (column) => (work) => plan.text(column, work.section);
   const sectionId = (work) => id[work.section];
   return [
     { heading: "Year", key: (work) => work.year },
-    plan.has("name") && {
+    byProject && {
+      heading: "Project",
+      key: text("project"),
+      cell: (work) => link(work.section, text("project")(work)),
+    },
+    !byProject && plan.has("name") && {
       heading: "Street",
       key: text("name"),
       cell: (work) => link(work.section, plan.title(work.section)),
     },
-    {
+    !byProject && {
       heading: "Section",
       key: sectionId,
       cell: !plan.has("name") && ((work) => link(work.section, sectionId(work))),
@@ -42,21 +49,21 @@ function workColumns(plan, onPick) {
     {
       heading: "Length",
       figure: true,
-      key: (work) => metres[work.section],
-      cell: (work) => plan.length(metres[work.section]),
+      key: length,
+      cell: (work) => plan.length(length(work)),
     },
     {
       heading: `${plan.scale} that year`,
       figure: true,
-      key: (work) => -(Number(plan.condition(before(work))) || plan.grade(before(work))),
-      cell: (work) =>
-        `${plan.condition(before(work))} → ${plan.condition(work.outcome.reading[work.section])}`,
+      key: (work) =>
+        -(Number(mean(work, atStart(work))) || plan.grade(atStart(work)[work.section])),
+      cell: (work) => `${mean(work, atStart(work))} → ${mean(work, work.outcome.reading)}`,
     },
     {
       heading: "Cost",
       figure: true,
-      key: cost,
-      cell: (work) => (work.change === DROPPED ? "" : plan.price(cost(work))),
+      key: (work) => work.cost,
+      cell: (work) => (work.change === DROPPED ? "" : plan.price(work.cost)),
     },
     plan.scenarios.size > 1 && { heading: "Status", key: (work) => workStatus(plan, work) },
   ].filter(Boolean);
@@ -107,7 +114,7 @@ class WorkList {
   searchable(section) {
     const { plan } = this;
     this.texts ??= plan.sections.id.map((id, s) =>
-      folded(`${id} ${plan.text("name", s)} ${plan.text("district", s)}`),
+      folded([id, ...["name", "project", "district"].map((text) => plan.text(text, s))].join(" ")),
     );
     return this.texts[section];
   }
@@ -126,8 +133,11 @@ class WorkList {
     const works = [];
     for (let section = 0; section < plan.count; section++) {
       const option = outcome.option[section] || outcome.announced[section];
-      if (option > NO_WORK && this.matches(section, treatments[option])) {
-        works.push({ section, year, scenario, outcome, change: plan.change(outcome, section) });
+      const members = option > NO_WORK ? plan.members(section) : [];
+      if (members[0] === section && members.some((s) => this.matches(s, treatments[option]))) {
+        const cost = sum(members.map((s) => outcome.cost[s]));
+        const change = plan.change(outcome, section);
+        works.push({ section, members, year, scenario, outcome, cost, change });
       }
     }
     return works;
@@ -163,8 +173,8 @@ class WorkList {
   caption() {
     const { plan, years, choice } = this;
     const done = this.works.filter((work) => work.change !== DROPPED);
-    const cost = done.reduce((sum, { outcome, section }) => sum + outcome.cost[section], 0);
-    const budget = years.reduce((sum, year) => sum + plan.outcome(choice.scenario, year).budget, 0);
+    const cost = sum(done.map((work) => work.cost));
+    const budget = sum(years.map((year) => plan.outcome(choice.scenario, year).budget));
     const when = years.length > 1 ? `${years[0]}–${years.at(-1)}` : years[0];
     const found = this.words.length ? ` matching “${choice.search.trim()}”` : "";
     const dropped = this.works.length - done.length;
@@ -210,7 +220,7 @@ class WorkList {
   /** Answers "why not my street?" where the search finds sections that have no row. */
   offerUntreated() {
     const { plan } = this;
-    const listed = new Set(this.words.length ? this.works.map((work) => work.section) : []);
+    const listed = new Set(this.words.length ? this.works.flatMap((work) => work.members) : []);
     const others = this.words.length
       ? [...plan.sections.id.keys()].filter((s) => !listed.has(s) && this.matches(s))
       : [];
