@@ -35,7 +35,9 @@ def main_street(blocks=5, gap=0.0, pci=45):
 
 def dictated(roads, works, **options):
     """The plan with just these works, {(section, year): treatment}, in every scenario."""
-    data = load(roads, {"budget": "5M", "years": 3, "start_year": 2027, **options})
+    data = load(
+        roads, {"budget": "5M", "years": 3, "start_year": 2027, "profile": "paper", **options}
+    )
     problem = data.problem
     choices = np.zeros((problem.n_sections, problem.tree.n_nodes), dtype=int)
     for (section, year), label in works.items():

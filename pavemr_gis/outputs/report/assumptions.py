@@ -90,7 +90,10 @@ def _rules(facts: Facts) -> Panel | None:
     ]
     years: dict[str, list[str]] = {}
     for rule in problem.rules:
-        years.setdefault(_rule(facts, rule), []).append(str(facts.tree.years[rule.year]))
+        when = str(facts.tree.years[rule.year])
+        if rule.first_year not in (None, rule.year):
+            when = f"{facts.tree.first_year + (rule.first_year or 0)} to {when} together"
+        years.setdefault(_rule(facts, rule), []).append(when)
     rows = [[rule, ", ".join(when)] for rule, when in years.items()]
     more = len(rows) - MOST_RULES
     note = f"And {more:,} more, in the plan file." if more > 0 else ""

@@ -30,21 +30,21 @@ def reported(result, folder, **options):
 
 def test_the_decision_comes_first_and_matches_the_plan(town_plan, town_report):
     text = words(town_report.page)
-    where = "FROM works WHERE scenario = 1 AND year = 2027"
+    where = "FROM project_works WHERE scenario = 1 AND year = 2027"
     [(count, cost, metres)] = query(
         town_plan, f"SELECT count(*), sum(agency_cost), sum(length_m) {where}"
     )
-    assert f"In 2027, treat {count} road sections ({metres / 1000:.1f} km)" in text
+    assert f"In 2027, treat {count} projects ({metres / 1000:.1f} km)" in text
     assert f"All work {count} {metres / 1000:.1f} km ${cost:,.0f}" in text
     assert "rough built-in prices" in text
     assert re.findall(r'<section id="(\w+)"', town_report.page.read_text(encoding="utf-8")) == [
-        *("decision", "map", "charts", "works", "assumptions", "problems", "gap")
+        *("decision", "map", "places", "charts", "works", "assumptions", "problems", "gap")
     ]
 
 
 def test_what_gives_way_is_what_the_plan_drops(town_plan, town_report):
-    dropped = "FROM plan WHERE scenario = 5 AND year = 2027 AND change = 'dropped'"
-    [(count,)] = query(town_plan, f"SELECT count(*) {dropped}")
+    dropped = "FROM conditions WHERE scenario = 5 AND year = 2027 AND change = 'dropped'"
+    [(count,)] = query(town_plan, f"SELECT count(DISTINCT project) {dropped}")
     text = words(town_report.page)
     assert f"If 2027 is cut by 30% {count} dropped" in text
     assert "to $840,000, taken to be 10% likely" in text
@@ -131,7 +131,7 @@ def test_skipped_sections_and_rules_are_stated(tmp_path):
     assert "leave out 1 of 6 sections" in text
     assert "1 section: 002" in text
     assert "Work is already promised on 1 section." in text
-    assert "Keep at most 90% of the network poor 2031" in text
+    assert "Keep the poor share of the network to at most 90% 2031" in text
     assert "--field" not in text
     assert "`pavemr" not in text
 
