@@ -124,7 +124,7 @@ def test_the_order_of_visits_is_short():
     [
         ({"year": 2040}, "from 2027 to 2029"),
         ({"scenario": 0}, "no scenario 0"),
-        ({"max_length": "3 furlongs"}, "max_length.*m, km, ft, mi"),
+        ({"max_length": "3 furlongs"}, "max_length.*m, ft, yd, km, mi"),
         ({"max_cost": 0}, "max_cost.*above 0"),
         ({"tolerance": -1}, "tolerance"),
         ({"by": "distrct"}, "Did you mean 'district'"),
