@@ -66,7 +66,7 @@ def test_a_stored_tree_gives_the_same_problem(tmp_path):
     [
         (("arterial", 40, 60, "6", 55), "row 2 gives this treatment another price"),
         (("arterial", 40, 60, "Cape seal", 12), "row 5, column treatment: there is no treatment"),
-        (("arterial", "fair", 60, "4", 12), "row 5, column condition_from"),
+        (("arterial", "low", 60, "4", 12), "row 5, column condition_from"),
         (("arterial", 70, 80, "2+4", 12), "row 5.*Give each treatment its own row"),
     ],
 )
