@@ -36,10 +36,12 @@ def public(function: Callable[Parameters, Result]) -> Callable[Parameters, Resul
 
     @functools.wraps(function)
     def checked(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
-        for key in (key for key in keywords if key not in names):
-            raise KeywordError(
-                f"{function.__name__} has no keyword '{key}'. {suggestion(key, names)}"
-            )
+        for key in [key for key in keywords if key not in names]:
+            # A shared keyword that is None says nothing, so one dict can serve every function.
+            if key not in KEYWORDS or keywords.pop(key) is not None:
+                raise KeywordError(
+                    f"{function.__name__} has no keyword '{key}'. {suggestion(key, names)}"
+                )
         return function(*arguments, **keywords)
 
     own = inspect.getdoc(function) or ""

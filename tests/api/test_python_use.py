@@ -87,8 +87,8 @@ def test_results_print_their_main_figures(result):
     assert "sections_planned=10" in repr(result)
     assert "sections_planned=10" in repr(pavemr_gis.check(result))
     assert "packages_before" in repr(pavemr_gis.consolidate(result, 0))
-    assert "'unchanged':" in repr(pavemr_gis.diff(result, result))
-    assert "The dearest case" in repr(pavemr_gis.stress(result))
+    assert "unchanged=" in repr(pavemr_gis.diff(result, result))
+    assert "The dearest case" in repr(pavemr_gis.stress(result, budget=None))
 
 
 def test_one_message_names_a_keyword_a_flag_or_a_parameter():
