@@ -21,7 +21,7 @@ from .findings import Findings
 from .map_rules import PLACES, resolve_layers
 from .options import InputOptions, Source, input_files
 from .precedence import given_settings, table_frames, with_implied
-from .prices import at_profile_prices, scale_prices
+from .prices import at_profile_prices, price_level, scale_prices
 from .profiles.choice import choose_profile
 from .roads import Roads
 from .schema import TABLES
@@ -159,9 +159,17 @@ class Loader:
         drop_absent(tables["intervals"], profile, catalogue)
         costs.drop_unedited(tables["section_costs"])
         costs.drop_unedited(tables["section_values"])
+        # The profile's cost of mobilisation follows the agency's level of prices.
+        is_default = self.given.get("mobilisation_cost") is profile.settings.get(
+            "mobilisation_cost"
+        )
+        level = 1.0 if is_default else price_level(full, profile)
         if settings.known_price is not None:
             with about(f"{self.given['known_price'][1]}, known_price"):
                 scale_prices(settings.known_price, full, catalogue, rough, self.findings)
+        if is_default or (settings.known_price is not None and rough.any()):
+            scaled = settings.mobilisation_cost * price_level(full, profile) / level
+            self.settings = replace(settings, mobilisation_cost=round(scaled, 2))
         self.built_in_price = rough & profile.is_built_in & (settings.known_price is None)
 
     def _read_catalogue(self) -> None:

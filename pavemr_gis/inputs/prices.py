@@ -23,6 +23,18 @@ def at_profile_prices(treatments: Table, profile: Profile) -> Flags:
     return np.array([row.get("unit_cost", -1) == own.get("unit_cost") for row, own in pairs])
 
 
+def price_level(treatments: Table, profile: Profile) -> float:
+    """The usual ratio of these prices to the profile's own for the same treatments, or else 1."""
+    ratios = []
+    for _, row in treatments.records():
+        own = profile.treatments.get(name_key(row["treatment"]), {})
+        units = cost_unit(own.get("cost_unit", "m2")), row["cost_unit"]
+        by_length = any(COST_UNITS[unit][0] == "length" for unit in units)
+        if own.get("unit_cost") and row.get("unit_cost") and not by_length:
+            ratios.append(row["unit_cost"] * _ratio(*units) / own["unit_cost"])
+    return float(np.median(ratios)) if ratios else 1.0
+
+
 def scale_prices(
     known: str, treatments: Table, catalogue: Catalogue, rough: Flags, findings: Findings
 ) -> None:

@@ -136,7 +136,9 @@ def test_a_plan_file_plans_again_to_the_same_plan(town_plan, result):
 
 def test_a_budgets_saving_is_what_more_money_saves():
     def plan(budget):
-        return pavemr_gis.plan(TOWN, budget=budget, years=1, cut=0.5, cut_probability=0.2)
+        return pavemr_gis.plan(
+            TOWN, budget=budget, years=1, cut=0.5, cut_probability=0.2, profile="paper"
+        )
 
     before, after = plan(800_000), plan(860_000)
     saved = (before.scenarios["cost"] - after.scenarios["cost"]) / [60_000, 30_000]

@@ -44,6 +44,15 @@ def test_one_known_price_scales_the_list():
     assert usual.rough_prices and not data.rough_prices
 
 
+def test_the_profiles_mobilisation_follows_ones_own_prices_unless_it_is_given():
+    rows = built_in("city").treatments.values()
+    fivefold = [{"treatment": row["treatment"], "unit_cost": 5 * row["unit_cost"]} for row in rows]
+    usual, dear = loaded(profile="city"), loaded(None, None, "city", treatments=fivefold)
+    assert dear.problem.cost[1:] == pytest.approx(5 * usual.problem.cost[1:])
+    given = loaded(None, {"mobilisation_cost": "7k"}, "city", treatments=fivefold)
+    assert given.settings.mobilisation_cost == 7000
+
+
 @pytest.mark.parametrize(
     ("price", "message"),
     [("45", "Write it as 6=45/yd2"), ("6=45", "say what 45 buys"), ("9=45/m2", "no treatment '9'")],
