@@ -38,8 +38,8 @@ def test_a_file_of_format_1_keeps_the_papers_model(tmp_path):
 def test_one_known_price_scales_the_list():
     usual = loaded(profile="city")
     data = loaded(None, {"known_price": "Mill and overlay = $45 a square yard"}, "city")
-    overlay = data.problem.catalogue.codes.index("6")
-    assert data.problem.cost[2, 0, overlay] == pytest.approx(45 * 1000 / 0.83612736)
+    mobilisation, overlay = data.settings.mobilisation_cost, data.problem.catalogue.codes.index("6")
+    assert data.problem.cost[2, 0, overlay] == pytest.approx(45 * 1000 / 0.83612736 + mobilisation)
     assert np.ptp(data.problem.cost / usual.problem.cost) < 1e-5
     assert usual.rough_prices and not data.rough_prices
 
