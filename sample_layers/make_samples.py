@@ -18,6 +18,7 @@ from pavemr_gis.outputs.palette import CONDITION
 from pavemr_gis.outputs.qml import Style
 
 from . import town_streets
+from .water_mains import water_mains
 
 CRS, ORIGIN = "EPSG:32614", (431_000, 4_652_000)
 FIRST_YEAR = 2027
@@ -136,6 +137,8 @@ def write_samples(folder: Path) -> None:
     layer = Layer("sections", streets, _style("pci", "pci"), "Streets of a synthetic town")
     write_geopackage(folder / "town.gpkg", [layer, budgets(TOWN_BUDGETS)], overwrite=True)
     surveys.to_csv(folder / "town_surveys.csv", index=False, lineterminator="\n")
+    mains = water_mains(streets, FIRST_YEAR).to_json(drop_id=True)
+    (folder / "water_mains.geojson").write_text(mains + "\n", encoding="utf-8")
     layer = Layer("sections", ten_sections(), _style("q_structure", "index"), "Synthetic highways")
     profile = Layer("settings", pd.DataFrame({"key": ["profile"], "value": ["paper"]}))
     layers = [layer, budgets(PAPER_BUDGETS), profile]

@@ -117,7 +117,7 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: Any) -> dict[str, 
     return pairs or None
 
 
-INPUTS = (*keywords.DATA, *keywords.MONEY, *keywords.RULES)
+INPUTS = (*keywords.DATA, *keywords.MONEY, *keywords.RULES, *keywords.MAP_RULES)
 input_flags = shared_flags(*INPUTS)
 solve_flags = shared_flags(*keywords.SEARCH)
 package_flags = shared_flags(*keywords.PACKAGES)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pavemr_gis.model import FREE, Catalogue, Flags, Floats, InputError, Ints, Rule
+from pavemr_gis.model import FREE, INDICATORS, Catalogue, Flags, Floats, InputError, Ints, Rule
 from pavemr_gis.remedies import option
 
 from .amounts import read_money, read_share
@@ -18,7 +18,7 @@ from .wording import some
 Cells = dict[str, Any]
 
 PAVING = "paving"
-"""As a `treatment_group`: all but stop-gaps and the patching whose price follows the distress."""
+"""As a `treatment_group`: work that renews the surface, unlike patching and crack sealing."""
 
 
 def _covered(table: Table, roads: Roads, years: range) -> Iterator[tuple[int, Cells, Ints, slice]]:
@@ -91,8 +91,14 @@ def _chosen(cells: Cells, catalogue: Catalogue) -> Flags | None:
         position(cells["treatment_group"], sorted({*groups, PAVING} - {""}), "treatment group")
         keys = np.array([*map(name_key, groups)])
         named = keys == name_key(cells["treatment_group"])
-        chosen |= named if named.any() else (keys != "stop-gap") & ~catalogue.scaled
+        chosen |= named if named.any() else (keys != "stop-gap") & _renews_surface(catalogue)
     return chosen
+
+
+def _renews_surface(catalogue: Catalogue) -> Flags:
+    """(treatment,): whether it is priced for the whole road, and mends more than its cracks."""
+    effects = np.array([np.add(t.gain, t.reset_to) for t in catalogue.treatments])
+    return np.delete(effects, INDICATORS.index("thermal"), axis=1).any(axis=1) & ~catalogue.scaled
 
 
 def make_forbidden(

@@ -88,7 +88,7 @@ def clash_table(data: PlanningData, plan: Plan) -> pd.DataFrame | None:
     met = met.sort_values(["applies", "place", "unit"], ascending=[False, True, True])
     by_row = met.groupby(["place", "unit", "first", "last"], sort=False, as_index=False)
     firsts = dict.fromkeys(("section", "meets", "applies"), "first")
-    rows = by_row.agg(firsts | {"overlap_m": "sum"})
+    rows = by_row.agg(firsts | {"overlap_m": "sum"}).round({"overlap_m": 1})
     free = replace(problem, forbidden=data.forbidden_elsewhere)
     unheld = replace(plan, outcome=replace(plan.outcome, problem=free), bound=None)
     judge = _Judge(plan, solvers.extra_costs(unheld))

@@ -22,6 +22,8 @@ def test_the_script_makes_the_stored_samples(tmp_path):
         assert_geodataframe_equal(made, kept, check_less_precise=True)
         budgets = "SELECT * FROM budgets"
         assert query(tmp_path / stored.name, budgets) == query(stored, budgets)
+    made, kept = (gpd.read_file(p / "water_mains.geojson") for p in (tmp_path, TOWN.parent))
+    assert_geodataframe_equal(made, kept, check_less_precise=True)
     surveys = "town_surveys.csv"
     assert pd.read_csv(tmp_path / surveys).equals(pd.read_csv(TOWN.with_name(surveys)))
 
