@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+
 from pavemr_gis.api.options import split_options
 from pavemr_gis.api.planning import read_inputs
 from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.inputs.wording import counted
 from pavemr_gis.model import Plan, short_money
 from pavemr_gis.model.money import rounded_up
 from pavemr_gis.planfile.result import PlanResult
@@ -45,6 +48,11 @@ def show_plan(terminal: Terminal, result: PlanResult) -> None:
     terminal.say()
     terminal.say(
         f"Sections planned: {plan.problem.n_sections:,}"
+        + (
+            f", as {counted(len(plan.problem.projects), 'project')}"
+            if result.tables.programme
+            else ""
+        )
         + (f"; skipped: {skipped:,} (see the problems table)" if skipped else "")
     )
     terminal.say(f"The plan if budgets come as announced, in {currency}:\n")
@@ -55,16 +63,22 @@ def show_plan(terminal: Terminal, result: PlanResult) -> None:
         "(works, road users' costs and value lost)"
     )
     terminal.say(_gap(plan))
+    if (clashes := result.tables.clashes) is not None:
+        avoided = (clashes["clash"] == "avoided").sum()
+        terminal.say(f"Clashes with other works avoided: {avoided:,} (see the clashes table)")
 
 
 def _show_years(terminal: Terminal, result: PlanResult) -> None:
     problem, years, scale = result.plan.problem, result.years, result.scale
     reading = f"{{:.{scale.decimals + 1}f}}".format
     start = result.tables.network_condition(problem.overall(problem.condition))
-    header = ["Year", "Budget", "Spend", "Sections", scale.name, "Poor"]
+    unit = "Projects" if result.tables.programme else "Sections"
+    treated = np.count_nonzero(result.plan.choices[problem.projects.lead], axis=0)
+    header = ["Year", "Budget", "Spend", unit, scale.name, "Poor"]
     rows = [["Start", "", "", "", reading(start["condition"]), f"{start['poor_share']:.0%}"]]
-    for row in years[years["scenario"] == 1].itertuples():
-        work = short_money(row.budget), short_money(row.spend), f"{row.sections_treated:,}"
+    announced = years[years["scenario"] == 1].itertuples()
+    for row, count in zip(announced, treated[problem.tree.node[0]], strict=True):
+        work = short_money(row.budget), short_money(row.spend), f"{count:,}"
         rows.append([str(row.year), *work, reading(row.condition), f"{row.poor_share:.0%}"])
     if problem.tree.n_scenarios > 1:
         header.append(f"{scale.name.partition(' (')[0]} at worst")
@@ -77,8 +91,9 @@ def _show_years(terminal: Terminal, result: PlanResult) -> None:
 def _gap(plan: Plan) -> str:
     if plan.gap is None or plan.gap_money is None:
         return "Gap: none proved"
+    among = "" if plan.problem.project is None else " for these projects"
     if plan.status == "optimal":
-        return "Gap: 0 (proved optimal)"
+        return f"Gap: 0 (proved optimal{among})"
     percent = f"{rounded_up(max(1e-6, 100 * plan.gap)):.7f}".rstrip("0").rstrip(".")
     money = short_money(rounded_up(plan.gap_money))
-    return f"Gap: {percent}% (proved: no plan is better by more than {money})"
+    return f"Gap: {percent}% (proved: no plan{among} is better by more than {money})"

@@ -190,16 +190,17 @@ class Roads:
         Unless `strict`, a row that matches no section is passed over without a word.
         """
         everyone = np.arange(len(self))
+        columns = [name for name in SCOPE if name in table.columns and name != "section_id"]
         for (row, cells), own in zip(table.records(), self.with_parts(table), strict=True):
             members = everyone if own is None else own
-            for column in (
-                c for c in SCOPE if c in cells and c in table.columns and c != "section_id"
-            ):
+            for column in filter(cells.__contains__, columns):
                 with table.at(row, column):
                     chosen = self._chosen_by(column, cells[column])
                 members = chosen if members is everyone else np.intersect1d(members, chosen)
             if len(members):
                 yield row, cells, members
+            elif "place" in cells and not len(self._chosen_by("place", cells["place"])):
+                continue  # Its features were reported as the layer was read.
             elif strict and (own is None or len(own)):
                 wrong = f"{table.place(row)}: no planned section is in {scope_label(cells)}."
                 self.findings.problem("unused_row", wrong, "The row was not used.")

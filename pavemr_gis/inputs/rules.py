@@ -91,11 +91,11 @@ def _chosen(cells: Cells, catalogue: Catalogue) -> Flags | None:
         position(cells["treatment_group"], sorted({*groups, PAVING} - {""}), "treatment group")
         keys = np.array([*map(name_key, groups)])
         named = keys == name_key(cells["treatment_group"])
-        chosen |= named if named.any() else (keys != "stop-gap") & _renews_surface(catalogue)
+        chosen |= named if named.any() else (keys != "stop-gap") & renews_surface(catalogue)
     return chosen
 
 
-def _renews_surface(catalogue: Catalogue) -> Flags:
+def renews_surface(catalogue: Catalogue) -> Flags:
     """(treatment,): whether it is priced for the whole road, and mends more than its cracks."""
     effects = np.array([np.add(t.gain, t.reset_to) for t in catalogue.treatments])
     return np.delete(effects, INDICATORS.index("thermal"), axis=1).any(axis=1) & ~catalogue.scaled

@@ -9,6 +9,7 @@ import pandas as pd
 from pavemr_gis import solve as solvers
 from pavemr_gis.inputs.data import PlanningData, geometry_of
 from pavemr_gis.inputs.map_rules import PLACES, ZONE
+from pavemr_gis.inputs.rules import renews_surface
 from pavemr_gis.inputs.schema import TABLES
 from pavemr_gis.inputs.sources import match_ids
 from pavemr_gis.inputs.streets import joined_shapes
@@ -96,7 +97,7 @@ def clash_table(data: PlanningData, plan: Plan) -> pd.DataFrame | None:
     verdicts = [
         judge.of(row.section, range(row.first, row.last + 1), held[row.section])
         if row.applies
-        else judge.of_crossing(row.section, range(row.first, row.last + 1), held.any(axis=0))
+        else judge.of_crossing(row.section, range(row.first, row.last + 1))
         for row in rows.itertuples()
     ]
     unit = "section_id" if problem.project is None else "project"
@@ -147,8 +148,8 @@ class _Judge:
         due = f"{self.catalogue.names[option]} was due in {self.years[t]}"
         return "avoided", f"{due}, and is held back at a cost of about {worth}. {then}"
 
-    def of_crossing(self, section: int, period: range, barred: np.ndarray) -> tuple[str, str]:
-        during, _ = self._paving(section, period, barred)
+    def of_crossing(self, section: int, period: range) -> tuple[str, str]:
+        during, _ = self._paving(section, period, renews_surface(self.catalogue))
         if during:
             return "crossing", f"{during} goes ahead, and may be cut across later."
         return "crossing", "No paving comes before it."

@@ -13,6 +13,8 @@ from pavemr_gis.inputs.streets import joined_shapes
 from pavemr_gis.model import NOTHING, Floats, Plan, walk
 from pavemr_gis.model.projects import Projects
 
+from .plan_rows import texts
+
 if TYPE_CHECKING:
     from .plan_tables import PlanTables
 
@@ -66,12 +68,19 @@ class Programme:
             "; ".join(f"{y} {names[o]}" for y, o in zip(problem.tree.years, row, strict=True) if o)
             for row in histories.tolist()
         ]
+        cost = groups.total(plan.outcome.agency_cost[:, nodes])
+        dearest = np.where(announced == NOTHING, -1.0, cost).argmax(axis=1)
+        main = announced[np.arange(len(dearest)), dearest]
         table = self.details.assign(
             q_overall=overall,
             condition=self.tables.shown(overall),
             **first,
+            main_year=pd.Series(problem.tree.first_year + dearest, dtype="Int64").mask(
+                main == NOTHING
+            ),
+            main_treatment=texts(problem.catalogue.labels[1:], main),
             programme=np.array([text or None for text in words], dtype=object)[history.ravel()],
-            agency_cost=groups.total(plan.outcome.agency_cost[:, nodes].sum(axis=1)),
+            agency_cost=cost.sum(axis=1),
             mobilisation_cost=groups.total(self.tables.mobilisation[:, nodes].sum(axis=1)),
             project_note=self._notes(),
         )

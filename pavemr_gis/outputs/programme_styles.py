@@ -32,7 +32,7 @@ class ProgrammeStyles(PlanStyles):
             (f"{self.scale.name} at the start", self._reading()),
             ("Note", '"project_note"'),
         ]
-        return self._of_projects(columns, legends, tip, '"first_year" IS NOT NULL')
+        return self._of_projects(columns, legends, tip, '"main_year" IS NOT NULL')
 
     def project_works(self, columns: Sequence[str]) -> Styles:
         marked = [c._replace(symbol=c.symbol._replace(ends=True)) for c in self.treatments]
@@ -57,22 +57,22 @@ class ProgrammeStyles(PlanStyles):
         return {"Clashes": replace(style, legend=Categorised("clash", kinds))}
 
     def _programme(self) -> Filtered:
-        """A colour for the year of each project's first work, wide where it renews the road."""
+        """A colour for the year of each project's dearest work, wide where it renews the road."""
         catalogue, years = self.problem.catalogue, self.problem.tree.years
         renews = catalogue.includes @ [treatment.resets_curve for treatment in catalogue.treatments]
         codes = ", ".join(literal(c) for c, r in zip(catalogue.labels, renews, strict=True) if r)
-        heavy = f'"first_treatment" IN ({codes})' if codes else "false"
+        heavy = f'"main_treatment" IN ({codes})' if codes else "false"
         kinds = (("resurfacing", heavy, HEAVY_WIDTH, 2), ("upkeep", f"NOT {heavy}", LIGHT_WIDTH, 1))
         filters = [
             Filter(
-                f'"first_year" = {year} AND {test}',
+                f'"main_year" = {year} AND {test}',
                 f"{year}: {words}",
                 Symbol(colour, width, level, ends=level > 1),
             )
             for year, colour in zip(years, year_colours(len(years)), strict=True)
             for words, test, width, level in kinds
         ]
-        return Filtered([*filters, Filter('"first_year" IS NULL', "No work", NO_WORK)])
+        return Filtered([*filters, Filter('"main_year" IS NULL', "No work", NO_WORK)])
 
     def _of_projects(
         self,

@@ -169,7 +169,7 @@ def test_bad_rules_are_refused(options, words):
 def test_a_plan_keeps_its_map_rules_and_lists_the_clashes_avoided(tmp_path):
     roads, mains = main_street(pci=95).assign(aadt=9000), tmp_path / "mains.geojson"
     roads.loc[[1, 4], "pci"] = 45
-    layer(ALONG, name=["Trunk main"], year=[2027]).to_crs(4326).to_file(mains)
+    layer(ALONG, ACROSS, name=["Trunk main", "Spur"], year=[2027, 2029]).to_crs(4326).to_file(mains)
     wards = layer(box(-50, 200), box(200, 600), name=["West", "East"])
     plan = pavemr_gis.plan(roads, utility_works=mains, zones=wards, zone_at_most="2%", **OPTIONS)
     file = plan.write(tmp_path / "plan.gpkg")
@@ -179,6 +179,7 @@ def test_a_plan_keeps_its_map_rules_and_lists_the_clashes_avoided(tmp_path):
     assert again.summary == pytest.approx(plan.summary)
     clashes = again.clashes.set_index("section_id")
     assert clashes["clash"][["M2", "M3", "S2"]].tolist() == ["avoided", "held", "crossing"]
+    assert "may be cut across later" in clashes["outcome"]["M5"]
     assert "in 2028 comes afterwards" in clashes["outcome"]["M2"]
     spend = again.zones.groupby("zone")["spend"].sum()
     assert spend.sum() == pytest.approx(plan.years["spend"].sum()) and spend.max() <= 300e3

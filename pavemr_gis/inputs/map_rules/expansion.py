@@ -122,8 +122,12 @@ class MapRules:
         """The rows that one row of the table `rule` becomes. Their places are stored."""
         places = self._places(layer, rule, cells)
         names = self.store([(own["place"], met) for own, met in places], kind, layer.name)
-        rows = zip(places, names, strict=True)
-        return [own | {"place": name} for (own, met), name in rows if met["applies"].any()]
+        # A ban that only crosses roads is kept, so that the crossings can be listed.
+        return [
+            own | {"place": name}
+            for (own, met), name in zip(places, names, strict=True)
+            if rule == "forbidden_works" or met["applies"].any()
+        ]
 
     def _places(self, layer: Features, rule: str, cells: Cells) -> list[tuple[Cells, pd.DataFrame]]:
         """Features that give the row the same cells are one place. Each comes with its sections."""

@@ -129,3 +129,13 @@ def test_the_report_speaks_of_projects_and_of_what_grouping_costs(file, tmp_path
     assert WEST in set(sheets["Projects"]["Project"])
     totals = [sheets[name]["Cost (USD)"].sum() for name in ("Projects", "Work list")]
     assert totals[0] == pytest.approx(totals[1], abs=10)
+
+
+def test_next_years_file_is_grouped_afresh_and_keeps_its_places(roads, tmp_path):
+    dig = roads[3:6].assign(year=2028)[["year", "geometry"]]
+    plan = pavemr_gis.plan(roads, settings=SETTINGS, utility_works=dig, zones="name", **OPTIONS)
+    ahead = pavemr_gis.update(plan, [], tmp_path / "next.gpkg", unlogged="done", year=2027)
+    data = load(ahead.path)
+    assert data.network.sections["project"][:6].tolist() == [WEST] * 3 + [EAST] * 3
+    assert data.problem.forbidden[3:6, 0, data.problem.catalogue.codes.index("6")].all()
+    assert not data.problem.forbidden[3:6, 1, data.problem.catalogue.codes.index("6")].any()
