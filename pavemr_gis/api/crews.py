@@ -155,7 +155,7 @@ def crew(
     }
     shares = list(_shares(result, streets, year, found, works, origin))
     write_plan = result.write if facts["replanned"] else None
-    folders, kept = write_folders(path, shares, write_plan, progress)
+    folders, kept = write_folders(path, shares, write_plan, progress, overwrite=overwrite)
     summary = {
         **facts,
         "plan": path / REPLANNED_FILE if facts["replanned"] else None,

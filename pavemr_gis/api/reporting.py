@@ -7,7 +7,7 @@ from pathlib import Path
 from pavemr_gis import analysis
 from pavemr_gis.analysis import Answer
 from pavemr_gis.model import InputError, Progress, silent
-from pavemr_gis.outputs.files import FilePath, check_output, whole_file
+from pavemr_gis.outputs.files import FilePath, check_output, whole_files
 from pavemr_gis.outputs.report.facts import Facts
 from pavemr_gis.outputs.report.page import page
 from pavemr_gis.outputs.report.work_list import sheets
@@ -76,11 +76,11 @@ def report(
     text = page(
         facts, answers, title=title, workbook=workbook.name if workbook else None, hurried=hurried
     )
-    with whole_file(path, overwrite=overwrite) as draft:
-        draft.write_text(text, encoding="utf-8", errors="replace")
+    with whole_files([path, workbook] if workbook else [path], overwrite=overwrite) as drafts:
+        drafts[0].write_text(text, encoding="utf-8", errors="replace")
         if workbook:
             progress("Writing the work list", None)
-            write_tables(workbook, sheets(facts), overwrite=overwrite)
+            write_tables(drafts[1], sheets(facts), overwrite=False)
     return ReportFiles(path, workbook, wanted)
 
 

@@ -2,12 +2,13 @@
 
 import glob
 import os
+import secrets
 import shutil
 import sqlite3
-import tempfile
+import stat
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from pavemr_gis.model import InputError
@@ -37,7 +38,7 @@ def check_output(
             raise InputError(f"The folder {path.parent} does not exist. Create it first.")
         if path.exists():
             _check_replaceable(path, overwrite, inputs)
-        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+        _new_folder(path.resolve().parent, _prefix(path)).rmdir()
     except OSError as error:
         raise _unwritable(path, error) from error
     return path
@@ -46,26 +47,67 @@ def check_output(
 @contextmanager
 def whole_file(path: FilePath, *, overwrite: bool) -> Iterator[Path]:
     """A draft to write, which takes the place of `path` if the block ends without an error."""
-    path = check_output(path, overwrite=overwrite)
-    target = path.resolve()
-    prefix = f".{target.name[:40]}.partial-"
+    with whole_files([path], overwrite=overwrite) as (draft,):
+        yield draft
+
+
+@contextmanager
+def whole_files(paths: Sequence[FilePath], *, overwrite: bool) -> Iterator[list[Path]]:
+    """A draft for each path. None is put in place until all of them are written and may be."""
+    outputs = [check_output(path, overwrite=overwrite) for path in paths]
+    path = outputs[0]
     try:
-        _remove_abandoned(target.parent, prefix)
-        with tempfile.TemporaryDirectory(
-            prefix=prefix, dir=target.parent, ignore_cleanup_errors=True
-        ) as folder:
-            draft = Path(folder, path.name)
-            yield draft
-            with draft.open("rb+") as written:
-                os.fsync(written.fileno())
-            check_output(path, overwrite=overwrite)
-            _retire_sidecars(target)
-            if target.exists():
-                with suppress(OSError):
-                    shutil.copymode(target, draft)
-            draft.replace(target)
+        with ExitStack() as stack:
+            drafts = {}
+            for path in outputs:
+                folder = stack.enter_context(draft_folder(path.resolve().parent, _prefix(path)))
+                drafts[path] = folder / path.name
+            yield list(drafts.values())
+            for path, draft in drafts.items():
+                with draft.open("rb+") as written:
+                    os.fsync(written.fileno())
+                check_output(path, overwrite=overwrite)
+                if path.exists():
+                    with suppress(OSError):
+                        shutil.copymode(path, draft)
+            for path, draft in drafts.items():
+                _retire_sidecars(path.resolve())
+                draft.replace(path.resolve())
     except OSError as error:
         raise _unwritable(path, error) from error
+
+
+@contextmanager
+def draft_folder(parent: Path, prefix: str) -> Iterator[Path]:
+    """A new folder to write drafts in, which is removed afterwards, as are abandoned ones."""
+    remove_abandoned(parent, prefix)
+    folder = _new_folder(parent, prefix)
+    try:
+        yield folder
+    finally:
+        _remove_tree(folder)
+
+
+def _prefix(path: Path) -> str:
+    return f".{path.resolve().name[:40]}.partial-"
+
+
+def _new_folder(parent: Path, prefix: str) -> Path:
+    """Not made by `tempfile`, which on Windows keeps colleagues out of the files written there.
+
+    It also takes "access denied" for a clash of names, and tries again without end.
+    """
+    folder = parent / f"{prefix}{secrets.token_hex(4)}"
+    folder.mkdir()
+    return folder
+
+
+def _remove_tree(folder: Path) -> None:
+    with suppress(OSError):
+        for file in filter(Path.is_file, folder.rglob("*")):
+            if not file.is_symlink():
+                file.chmod(stat.S_IRUSR | stat.S_IWUSR)  # Windows deletes no read-only file.
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _check_replaceable(path: Path, overwrite: bool, inputs: Iterable[FilePath]) -> None:
@@ -108,9 +150,9 @@ def _retire_sidecars(target: Path) -> None:
         sidecar.unlink(missing_ok=True)
 
 
-def _remove_abandoned(folder: Path, prefix: str) -> None:
+def remove_abandoned(folder: Path, prefix: str) -> None:
     """Clear the drafts of runs that were killed."""
     for drafts in folder.glob(f"{glob.escape(prefix)}*"):
         with suppress(OSError):
             if time.time() - drafts.stat().st_mtime > ABANDONED_AFTER_SECONDS:
-                shutil.rmtree(drafts)
+                _remove_tree(drafts)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from pavemr_gis.model import InputError
-from pavemr_gis.outputs.files import check_output, whole_file
+from pavemr_gis.outputs.files import check_output, whole_file, whole_files
 from pavemr_gis.outputs.geopackage import Layer, View, write_geopackage
 from tests.running import query
 
@@ -27,7 +27,7 @@ def earlier(tmp_path):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("out.gpkg", "already exists.*--overwrite"),
+        ("out.gpkg", "already exists.*overwrite=True"),
         ("absent/new.gpkg", "does not exist"),
         (".", "is a folder"),
         ("new.shp", "must end in .gpkg"),
@@ -97,3 +97,41 @@ def test_the_journal_of_a_deleted_file_does_not_reach_the_new_one(earlier):
         shutil.copy(f"{earlier}-wal", f"{new}-wal")
     write(new, "later")
     assert query(new, "SELECT word FROM t") == [("later",)]
+
+
+def test_neither_of_two_files_is_replaced_until_both_can_be(tmp_path):
+    page, book = tmp_path / "page.html", tmp_path / "book.xlsx"
+    with (
+        pytest.raises(InputError, match="exists"),
+        whole_files([page, book], overwrite=False) as drafts,
+    ):
+        for draft in drafts:
+            draft.write_text("mine")
+        book.write_text("theirs")
+    assert list(tmp_path.iterdir()) == [book]
+
+
+def test_drafts_are_not_made_for_their_owner_alone(tmp_path, monkeypatch):
+    """On Windows, a folder made with the mode 700 keeps others out of the files that leave it."""
+    modes, mkdir = [], os.mkdir
+    monkeypatch.setattr(
+        os, "mkdir", lambda path, mode=0o777: modes.append(mode) or mkdir(path, mode)
+    )
+    with whole_file(tmp_path / "out.txt", overwrite=False) as draft:
+        draft.write_text("for colleagues")
+    assert set(modes) == {0o777}
+
+
+def test_a_folder_that_denies_access_is_tried_once(tmp_path, monkeypatch):
+    """On Windows it also passes `os.access`, and `tempfile` would then try it without end."""
+    tries = []
+
+    def deny(path, *arguments, **more):
+        tries.append(path)
+        raise PermissionError(13, "Access is denied")
+
+    for name in ("mkdir", "open"):
+        monkeypatch.setattr(os, name, deny)
+    with pytest.raises(InputError, match="Access is denied"):
+        check_output(tmp_path / "out.txt", overwrite=False)
+    assert len(tries) == 1

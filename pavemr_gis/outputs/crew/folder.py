@@ -1,12 +1,12 @@
 """Puts crew folders in place, and never over a log that has entries."""
 
+import os
 import re
-import shutil
 import sqlite3
 import stat
-import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from pavemr_gis.fieldwork.log_format import (
@@ -20,10 +20,13 @@ from pavemr_gis.fieldwork.log_format import (
 from pavemr_gis.model import InputError, Progress
 from pavemr_gis.remedies import command, option
 
-from ..files import SQLITE_SIDECARS, FilePath
+from ..files import SQLITE_SIDECARS, FilePath, draft_folder, remove_abandoned
 from .contents import FILES, WORKS_FILE, CrewWork, write_contents
 
 REPLANNED_FILE = "replanned.gpkg"
+DRAFTS = ".crew.partial-"
+# An export that shows no progress for so long, while it puts files in place, has been killed.
+PATIENCE_SECONDS = 5.0
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _PLANNED = (
     "SELECT DISTINCT year, section_id, planned_treatment, package_id, visit "
@@ -39,7 +42,7 @@ def check_folder(path: FilePath, *, overwrite: bool) -> Path:
             raise InputError(f"The output {path} is a file. Give a folder's name.")
         if not path.resolve().parent.is_dir():
             raise InputError(f"The folder {path.parent} does not exist. Create it first.")
-        if path.is_dir() and any(path.iterdir()) and not overwrite:
+        if not overwrite and path.is_dir() and _holds_files(path):
             raise InputError(
                 f"The folder {path} is not empty. Give another name, or "
                 f"{option('overwrite', True)} to export into it again. A log that has entries is "
@@ -50,18 +53,25 @@ def check_folder(path: FilePath, *, overwrite: bool) -> Path:
     return path
 
 
+def _holds_files(folder: Path) -> bool:
+    return any(not entry.name.startswith(DRAFTS) for entry in folder.iterdir())
+
+
 def write_folders(
     path: Path,
     teams: Sequence[CrewWork],
     write_plan: Callable[[Path], object] | None,
     progress: Progress,
+    *,
+    overwrite: bool,
 ) -> tuple[list[Path], list[Path]]:
     """Each team's folder, and the logs that were kept. Nothing changes until all is written."""
     names, target = list(_folder_names(teams)), path.resolve()
     try:
         home = target if target.exists() else target.parent
-        with tempfile.TemporaryDirectory(prefix=".crew.partial-", dir=home) as scratch:
-            draft = Path(scratch, "folder")
+        remove_abandoned(target.parent, DRAFTS)
+        with draft_folder(home, DRAFTS) as scratch:
+            draft = scratch / "folder"
             for number, (name, work) in enumerate(zip(names, teams, strict=True)):
                 progress("Writing the crew folders", number / len(teams))
                 (draft / name).mkdir(parents=True)
@@ -69,12 +79,44 @@ def write_folders(
             draft.mkdir(exist_ok=True)
             if write_plan is not None:
                 write_plan(draft / REPLANNED_FILE)
-            if target.exists():
-                return [path / name for name in names], _merge(draft, path)
-            draft.rename(target)
+            return [path / name for name in names], _put_in_place(draft, path, overwrite)
     except OSError as error:
         raise _unwritable(path, error) from error
-    return [path / name for name in names], []
+
+
+def _put_in_place(draft: Path, path: Path, overwrite: bool) -> list[Path]:
+    """Another export may have made or filled the folder since it was last looked at."""
+    if not path.exists():
+        try:
+            draft.rename(path.resolve())
+            return []
+        except OSError:
+            if not path.exists():
+                raise
+    with _turn(path) as show_progress:
+        check_folder(path, overwrite=overwrite)
+        return _merge(draft, path, show_progress)
+
+
+@contextmanager
+def _turn(folder: Path) -> Iterator[Callable[[], None]]:
+    """Wait until no other export is changing the folder. Gives the way to show progress."""
+    lock, seen, since = folder / f"{DRAFTS}turn", None, time.monotonic()
+    while True:
+        with suppress(FileExistsError):
+            lock.mkdir()
+            break
+        with suppress(FileNotFoundError):
+            if (touched := lock.stat().st_mtime_ns) != seen:
+                seen, since = touched, time.monotonic()
+            elif time.monotonic() - since > PATIENCE_SECONDS:
+                lock.rmdir()
+        time.sleep(0.05)
+    try:
+        yield lambda: os.utime(lock)
+    finally:
+        with suppress(OSError):
+            lock.rmdir()
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
@@ -97,13 +139,20 @@ def _folder_names(teams: Sequence[CrewWork]) -> Iterator[str]:
         yield name
 
 
-def _merge(draft: Path, target: Path) -> list[Path]:
-    """Replace an earlier export's files, and leave photos and every other file alone."""
+def _merge(draft: Path, target: Path, show_progress: Callable[[], None]) -> list[Path]:
+    """Replace an earlier export's files one by one, and leave photos and other files alone.
+
+    Nothing is removed before all that is new is in place, so a kill leaves no team without files.
+    """
     logs = (LOG_FILE, PHOTO_FILE)
     earlier = {file.parent for name in logs for file in (target / name, *target.glob(f"*/{name}"))}
     earlier = {folder for folder in earlier if any((folder / name).exists() for name in logs)}
-    in_use = sorted(folder for folder in earlier if _has_entries(folder))
+    in_use = []
+    for folder in sorted(earlier):
+        show_progress()
+        in_use += [folder] * _has_entries(folder)
     for folder in in_use:
+        show_progress()
         fresh = draft / folder.relative_to(target)
         if _rows(folder / LOG_FILE, _PLANNED) != (_rows(fresh / LOG_FILE, _PLANNED) or set()):
             raise InputError(
@@ -114,25 +163,30 @@ def _merge(draft: Path, target: Path) -> list[Path]:
         for name in logs:
             if (folder / name).exists():
                 (fresh / name).unlink(missing_ok=True)
-    for folder in earlier.difference(in_use):
-        for name in FILES:
-            _remove(folder / name)
-        if folder != target:
-            with suppress(OSError):
-                folder.rmdir()
-    _remove(target / REPLANNED_FILE)
-    for file in sorted(file for file in draft.rglob("*") if file.is_file()):
-        place = target / file.relative_to(draft)
-        place.parent.mkdir(exist_ok=True)
-        _remove(place)
-        shutil.move(file, place)
+    outdated = [folder / name for folder in earlier.difference(in_use) for name in FILES]
+    outdated = [file for file in outdated if not (draft / file.relative_to(target)).exists()]
+    outdated += [] if (draft / REPLANNED_FILE).exists() else [target / REPLANNED_FILE]
+    for new in sorted(draft.rglob("*")):
+        show_progress()
+        place = target / new.relative_to(draft)
+        if new.is_file() or (new.is_dir() and not place.exists()):
+            _release(place)
+            new.replace(place)
+    # The logs go last, since they are what marks a folder as an export's.
+    for file in sorted(outdated, key=lambda file: file.name in logs):
+        _release(file)
+        file.unlink(missing_ok=True)
+    for folder in earlier - {target}:
+        with suppress(OSError):
+            folder.rmdir()
     return [folder / LOG_FILE for folder in in_use]
 
 
-def _remove(file: Path) -> None:
+def _release(file: Path) -> None:
+    """Make a file ready to be replaced or removed."""
     if file.name == WORKS_FILE and file.exists():
-        file.chmod(stat.S_IRUSR | stat.S_IWUSR)  # Windows deletes no read-only file.
-    for ending in ("", *SQLITE_SIDECARS):
+        file.chmod(stat.S_IRUSR | stat.S_IWUSR)  # Windows replaces no read-only file.
+    for ending in SQLITE_SIDECARS:
         Path(f"{file}{ending}").unlink(missing_ok=True)
 
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -87,10 +86,7 @@ def export_model(problem: Problem, path: str | os.PathLike[str]) -> None:
     lp = formulation.program.lp
     write = lp.writeLP if path.suffix.lower() == ".lp" else lp.writeMPS
     try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".pavemr-") as folder:
-            draft = Path(folder) / path.name
-            write(str(draft))
-            draft.replace(path)
+        write(str(path))
     except OSError as error:
         raise InputError(
             f"{path} cannot be written: {error.strerror}. Choose another folder."
