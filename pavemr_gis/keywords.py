@@ -15,10 +15,11 @@ DATA = {
     "layer": Keyword("NAME", "The layer or sheet that holds the sections."),
     "fields": Keyword(
         "ROLE=COLUMN[:UNIT]",
-        "The column for each role, with any unit after a colon, as IRI:in/mi. Roles: id, name, "
+        "The column for each role, with any unit after a colon, as IRI:in/mi. An id may be two "
+        "columns, as STREET,SECTION, and FILE#COLUMN says which table is meant. Roles: id, name, "
         "pci, paser, psi, iri, cracking, rutting, friction, rating, grade, length, width, area, "
         "lanes, aadt, trucks, family, surface, class, district, surveyed, route, from, to, "
-        "project.",
+        "geometry, project.",
         dict,
     ),
     "words": Keyword(

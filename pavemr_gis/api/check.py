@@ -10,7 +10,9 @@ import pandas as pd
 
 from pavemr_gis import inputs
 from pavemr_gis.inputs import scales
+from pavemr_gis.inputs.findings import in_order
 from pavemr_gis.inputs.options import InputOptions
+from pavemr_gis.inputs.overview import Overview, overview
 from pavemr_gis.inputs.wording import described
 from pavemr_gis.model import silent
 from pavemr_gis.outputs import check_file
@@ -48,7 +50,7 @@ class CheckResult:
     @property
     def problems(self) -> pd.DataFrame:
         """`section_id`, `kind`, `problem` and `action`."""
-        return self.data.network.problems
+        return in_order(self.data.network.problems)
 
     @property
     def reading(self) -> dict[str, list[dict[str, Any]]]:
@@ -68,31 +70,35 @@ class CheckResult:
         return check_file.with_status(sections, self.problems)
 
     @cached_property
+    def overview(self) -> Overview:
+        """Sections, length, area, mean and poor share, in all and by class, surface and year."""
+        return overview(self.data)
+
+    @cached_property
     def summary(self) -> dict[str, Any]:
-        network, problem = self.data.network, self.data.problem
-        planned = network.sections[network.sections["planned"]]
+        """`condition` is the mean of the survey as it was given, by area and before any ageing."""
+        network, whole, scale = self.data.network, self.overview.whole, self.overview.scale
         kinds = self.problems["kind"].value_counts(sort=False)
-        overall, scale = problem.overall(problem.condition), scales.scale(network.scale)
-        mean = np.average(overall, weights=problem.area)
         return {
             "source": network.source,
             "sections": len(network.sections),
-            "sections_planned": len(planned),
-            "sections_skipped": len(network.sections) - len(planned),
+            "sections_planned": int(whole["sections"]),
+            "sections_skipped": len(network.sections) - int(whole["sections"]),
             "unmatched_sections": int(kinds.get("unmatched_section", 0)),
             "unmatched_rows": int(kinds.get("unmatched_row", 0)),
-            "length_m": float(planned["length_m"].sum()),
-            "area_m2": float(planned["area_m2"].sum()),
-            "condition_scale": network.scale,
+            "length_m": float(whole["length_m"]),
+            "area_m2": float(whole["area_m2"]),
+            "condition_scale": scale.key,
             "condition_name": scale.name,
-            "condition": float(scale.from_condition(mean)),
+            "condition": float(whole["condition"]),
+            "poor_share": float(whole["poor_share"]),
             "problem_counts": {kind: int(number) for kind, number in kinds.items()},
         }
 
     def write(self, path: FilePath, *, overwrite: bool = False) -> None:
         """A GeoPackage with the sections, styled by their status, the problems and the notes."""
         path = check_output(path, overwrite=overwrite, inputs=self.input_files, suffixes=[".gpkg"])
-        name = self.summary["condition_name"]
+        name = scales.scale(self.data.network.scale).name
         check_file.write_check(self.sections, self.problems, self.notes, name, path, overwrite)
 
 

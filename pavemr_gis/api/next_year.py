@@ -20,6 +20,7 @@ from pavemr_gis.inputs.wording import described
 from pavemr_gis.model import Plan, Progress, silent
 from pavemr_gis.outputs.files import FilePath, check_output
 from pavemr_gis.outputs.geopackage import Layer, write_geopackage
+from pavemr_gis.outputs.record_layers import record_layers
 from pavemr_gis.planfile import PlanSource, files_of, open_plan
 from pavemr_gis.planfile.selection import scenario_index
 from pavemr_gis.rollover.log_files import open_logs
@@ -30,6 +31,7 @@ from pavemr_gis.rollover.next_year import (
     rollover_summary,
 )
 from pavemr_gis.rollover.reconcile import reconcile
+from pavemr_gis.rollover.records import gathered
 
 from .planning_file import planning_layers
 from .signatures import public
@@ -40,7 +42,7 @@ class UpdateResult:
     path: Path
     summary: dict[str, Any]
     entries: pd.DataFrame
-    """The file's `logged_works`: every different entry, with what became of it."""
+    """Every different entry of these logs, with what became of it."""
     problems: pd.DataFrame
     notes: tuple[str, ...]
 
@@ -92,12 +94,10 @@ def update(
     own = pd.DataFrame(dict.fromkeys(findings.problems).keys(), columns=list(PROBLEM_COLUMNS))
     progress("Writing the planning file", None)
     every = pd.concat([own, ahead.network.problems], ignore_index=True)
+    records = gathered(data.network.records, reconciled)
     layers = [
         *planning_layers(planning_tables(loader, ahead), ahead),
-        Layer(
-            "logged_works", reconciled.log_rows, description="Each log entry, and what became of it"
-        ),
-        Layer("logged_photos", reconciled.photos, description="Where the crews' photos are"),
+        *record_layers(records),
         Layer("problems", every, description="Found as this file was made"),
     ]
     write_geopackage(path, layers, overwrite=overwrite)

@@ -21,6 +21,7 @@ from pavemr_gis.model import GOOD, POOR
 from pavemr_gis.outputs.files import FilePath, check_output, whole_file
 from pavemr_gis.outputs.geopackage import Layer, write_geopackage
 from pavemr_gis.outputs.plan_styles import by_project
+from pavemr_gis.outputs.record_layers import record_layers
 from pavemr_gis.outputs.table_forms import DESCRIPTIONS, TableForms
 
 from .signatures import public
@@ -51,7 +52,8 @@ def init(
     data = loader.data()
     tables = planning_tables(loader, data)
     problems = Layer("problems", data.network.problems, description="Found as this file was made")
-    write_geopackage(path, [*planning_layers(tables, data), problems], overwrite=overwrite)
+    layers = [*planning_layers(tables, data), *record_layers(data.network.records), problems]
+    write_geopackage(path, layers, overwrite=overwrite)
     return PlanningFile(path, tables, data)
 
 

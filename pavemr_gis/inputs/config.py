@@ -44,7 +44,7 @@ class Request:
 def gather(options: InputOptions) -> Request:
     flags: dict[str, Any] = {key: value for key, value in options.items() if _is_given(value)}
     path = Path(flags.pop("config")) if "config" in flags else None
-    config, name = (_read_config(path), path.name) if path else ({}, "")
+    config, name = (config_options(path), path.name) if path else ({}, "")
     settings: dict[str, tuple[object, str]] = {}
     tables: dict[str, tuple[Source, str]] = {}
     for layer, origin in ((config, name), (flags, "")):
@@ -74,7 +74,7 @@ def _is_given(value: object) -> bool:
     return value is not None and not (isinstance(value, str | list | tuple) and len(value) == 0)
 
 
-def _read_config(path: Path) -> dict[str, Any]:
+def config_options(path: Path) -> dict[str, Any]:
     """The file's options. Settings and tables may stand at the top, or under their headings."""
     config: dict[str, Any] = {group: {} for group in _GROUPS}
     with about(path.name):

@@ -38,7 +38,9 @@ class Network:
     scale: str
     """The condition scale that the user gave, as `pci` or `iri:in/mi`; see `inputs.scales`."""
     recognition: Recognition = field(default_factory=Recognition)
-    """The files and columns that it was read from."""
+    """The columns that it was read from."""
+    records: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """The crews' entries and photos of earlier years, which every file made from it keeps."""
 
 
 @dataclass(frozen=True, eq=False)

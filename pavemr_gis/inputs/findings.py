@@ -9,6 +9,27 @@ from .recognition import UnknownWord
 
 PROBLEM_COLUMNS = ("section_id", "kind", "problem", "action")
 
+# The kinds of problem that are treated apart when problems are shown.
+SKIPPED = ("no_condition", "excluded", "no_treatment")
+RULES_NOT_APPLIED = (
+    "unknown_section",
+    "unused_row",
+    "outside_plan",
+    "unknown_name",
+    "unused_table",
+)
+DEFAULT = "default_"
+_MENDED = (
+    *("no_id", "repeated_survey", "earlier_survey", "total_row", "length_disagrees"),
+    *("missing_measure", "inferred_indicator", "partly_surveyed"),
+)
+
+
+class Routine(str):
+    """A note that nearly every run has. Only a check shows it whole; others show its `brief`."""
+
+    brief = ""
+
 
 @dataclass
 class Findings:
@@ -33,6 +54,11 @@ class Findings:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
+    def routine(self, sentence: str, brief: str = "") -> None:
+        note = Routine(sentence)
+        note.brief = brief
+        self.note(note)
+
     def each(
         self,
         kind: str,
@@ -49,12 +75,18 @@ class Findings:
         self.problems += zip(sections, [kind] * len(sections), problems, actions, strict=True)
 
     def table(self) -> pd.DataFrame:
-        """The problems, with the reasons for skipping sections first and the defaults last."""
-        frame = pd.DataFrame(self.problems, columns=list(PROBLEM_COLUMNS))
-        rank = {kind: _rank(kind) for kind in frame["kind"].unique()}
-        order = frame["kind"].map(rank).argsort(kind="stable")
-        return frame.iloc[order].reset_index(drop=True)
+        return in_order(pd.DataFrame(self.problems, columns=list(PROBLEM_COLUMNS)))
+
+
+def in_order(problems: pd.DataFrame) -> pd.DataFrame:
+    """The problems with those that change the plan most first, and the defaults last."""
+    rank = {kind: _rank(str(kind)) for kind in problems["kind"].unique()}
+    return problems.iloc[problems["kind"].map(rank).argsort(kind="stable")].reset_index(drop=True)
 
 
 def _rank(kind: str) -> int:
-    return 0 if kind in ("no_condition", "excluded") else 2 if kind.startswith("default_") else 1
+    if kind in (*SKIPPED, "incomplete_file"):
+        return 0
+    if kind in RULES_NOT_APPLIED:
+        return 1
+    return 4 if kind.startswith(DEFAULT) else 3 if kind in _MENDED else 2

@@ -31,7 +31,8 @@ STALE_YEARS = 5
 def default_start(roads: Roads, findings: Findings) -> int:
     """Next year; but the year after the newest survey where that is long past."""
     next_year = datetime.date.today().year + 1
-    known = np.fmax(roads["surveyed"] + 1, roads.parameter("aged_to", np.nan))
+    surveyed = np.where(roads["surveyed"] < next_year, roads["surveyed"], np.nan)
+    known = np.fmax(surveyed + 1, roads.parameter("aged_to", np.nan))
     newest = next_year if np.isnan(known).all() else int(np.nanmax(known))
     if newest >= next_year - STALE_YEARS:
         return max(next_year, newest)

@@ -70,7 +70,8 @@ class Loader:
         request = gather(options)
         asked = budgets.read_budget_options(request)
         if not isinstance(source, Network):
-            self.network = read_network(source, request.options)
+            usual: InputOptions = {"profile": "paper"} if for_milp else {}
+            self.network = read_network(source, usual | request.options)
         elif late := [key for key, value in options.items() if key in DATA and value is not None]:
             raise InputError(
                 f"The sections are read already, so {option(late[0])} cannot be given."

@@ -7,7 +7,11 @@ from typing import TypeAlias, TypedDict
 
 import pandas as pd
 
+from .locating import files_behind
+
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
+
+_FILE_OPTIONS = ("config", "join", "utility_works", "zones", "profile")
 
 
 class UpdateOptions(TypedDict, total=False):
@@ -48,16 +52,22 @@ class InputOptions(UpdateOptions, total=False):
 
 
 def input_files(*sources: object) -> Iterator[Path]:
-    """The files among sources and in their options, none of which may become an output."""
+    """The files that these sources and options lead to, none of which may become an output.
+
+    They include the file that a folder stands for, and those that a config file names.
+    """
+    layers = [source.get("layer") for source in sources if isinstance(source, Mapping)]
     for source in sources:
         if isinstance(source, str | PathLike):
-            # A name may go on to give a layer, as FILE#SHEET or FILE|layername=NAME.
-            name = str(Path(source))
-            names = (name, name.rpartition("#")[0], name.rpartition("|layername=")[0])
-            yield from (Path(name).expanduser().absolute() for name in names if name)
+            yield from files_behind(str(source), [None, *layers])
         elif isinstance(source, list | tuple):
-            yield from input_files(*source)
+            yield from input_files(*source, *({"layer": layer} for layer in layers))
         elif isinstance(source, Mapping):
             tables = source.get("tables") or {}
-            named = map(source.get, ("config", "profile", "join", "utility_works", "zones"))
-            yield from input_files(*named, *tables.values())
+            yield from input_files(*map(source.get, _FILE_OPTIONS), *tables.values())
+            if source.get("config"):
+                from .config import config_options  # It reads into the options defined here.
+
+                in_config = config_options(Path(source["config"]))
+                paths = (each for each in sources if not isinstance(each, Mapping))
+                yield from input_files(*paths, in_config)

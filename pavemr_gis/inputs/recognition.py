@@ -1,10 +1,13 @@
-"""How a network was read: from which files and columns, and which words were not understood."""
+"""How a network was read: from which columns, and which words were not understood."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import pandas as pd
+
+from pavemr_gis.model import Flags, Floats
+
+from .scales import Scale
 
 
 class UnknownWord(NamedTuple):
@@ -28,7 +31,7 @@ class RoleRead(NamedTuple):
     units: tuple[str, ...]
     """The units that the role can have."""
     origin: str
-    """Named by the `user`, `stored` by PaveMR, or recognised by its `name`."""
+    """Named by the `user`, `stored` by PaveMR, known by its `name`, or the `year` in a name."""
     used: bool
     samples: tuple[str, ...]
     doubts: tuple[str, ...]
@@ -42,15 +45,25 @@ class ColumnSeen(NamedTuple):
     samples: tuple[str, ...]
 
 
+class Survey(NamedTuple):
+    """The main measure of condition, and each section's reading of it as it was given."""
+
+    scale: Scale
+    readings: Floats
+    is_given: Flags | None = None
+    """Where the source gives the indicators themselves, and no reading replaces them."""
+
+
 @dataclass(frozen=True, eq=False)
 class Recognition:
     """What a person needs to confirm or correct the reading."""
 
-    files: tuple[Path, ...] = ()
-    """Every file that was opened, however it was named."""
     roles: tuple[RoleRead, ...] = ()
     columns: tuple[ColumnSeen, ...] = ()
     unknown_words: tuple[UnknownWord, ...] = ()
-    survey: pd.Series = field(default_factory=pd.Series)
-    """Each section's main reading as it was given, on the scale that names this series. It is
-    empty where the source gives the indicators themselves."""
+    survey: Survey | None = None
+    """None where the source gives the indicators themselves."""
+    conditions: Floats | None = None
+    """(section, indicator): as they were read, before any ageing."""
+    overview: pd.DataFrame | None = None
+    """The table of `inputs.overview` that a plan file kept from when its inputs were read."""

@@ -4,13 +4,18 @@ On every scale `GOOD` and above is good, and below `POOR` is poor. docs/data.md 
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pavemr_gis.model import GOOD, POOR, Floats, InputError
 from pavemr_gis.units import IN_MI_PER_M_KM, MM_PER_INCH
+
+REVISED, BLENDED = "revised", "blended"
+# A reading that is exactly on an edge is put so far inside the class to which it belongs.
+_HAIR = 1e-7
+_LOW_TAIL, _HIGH_TAIL = 0.15, 0.99
 
 GRADES = {
     "Excellent": 0.95,
@@ -39,6 +44,18 @@ class Scale:
     valid: tuple[float, float]
     """The least and the greatest reading that can be true."""
     decimals: int = 0
+    marks: tuple[str, ...] = ()
+    """How it departs from the plain scale of its key, in the words that `scale` reads."""
+
+    @property
+    def setting(self) -> str:
+        """The scale as it is stored, as `iri:m/km; revised; from 16 to 0.6`."""
+        return "; ".join((self.key, *self.marks))
+
+    @property
+    def is_straight(self) -> bool:
+        """Whether the reading of a mean condition is the mean of the readings."""
+        return len(self.values) == 2
 
     @property
     def higher_is_better(self) -> bool:
@@ -56,14 +73,21 @@ class Scale:
         if self.key == "grade":
             return "Poor", "Fair", "Good"
         poor, good = (f"{edge:.3g}" if edge < 1000 else f"{edge:.0f}" for edge in self.breaks)
+        if REVISED in self.marks and self.higher_is_better:
+            return (
+                f"Poor ({poor} and below)",
+                f"Fair ({poor} to {good})",
+                f"Good ({good} and above)",
+            )
+        if REVISED in self.marks:
+            return f"Poor (above {poor})", f"Fair ({good} to {poor})", f"Good (below {good})"
         if self.higher_is_better:
             return f"Poor (below {poor})", f"Fair ({poor} to {good})", f"Good ({good} and above)"
         return f"Poor (above {poor})", f"Fair ({good} to {poor})", f"Good ({good} and below)"
 
     def to_condition(self, readings: ArrayLike) -> Floats:
         """Readings past either end of the scale give 0 or 1."""
-        order = 1 if self.higher_is_better else -1
-        found = np.asarray(readings, dtype=float)
+        found, order = np.asarray(readings, dtype=float), self._sign
         return np.interp(found, self.values[::order], self.conditions[::order])
 
     def from_condition(self, condition: ArrayLike) -> Floats:
@@ -81,6 +105,45 @@ class Scale:
         values = tuple(value * factor for value in self.values)
         valid = (self.valid[0] * factor, self.valid[1] * factor)
         return Scale(key, name, values, self.conditions, valid, decimals)
+
+    def revised(self) -> "Scale":
+        """With the edges of 23 CFR 490.313, where it has any, and room for the roughest roads."""
+        measure, marks = self.key.partition(":")[0], (*self.marks, REVISED)
+        if measure == "psi":
+            edges = (0, POOR - _HAIR, GOOD, 1)
+            return replace(self, values=(0, 2, 4, 5), conditions=edges, marks=marks)
+        if measure not in ("iri", "cracking", "rutting"):
+            return self
+        conditions = tuple(GOOD - _HAIR if each == GOOD else each for each in self.conditions)
+        valid = (self.valid[0], self.valid[1] * (1.5 if measure == "iri" else 1))
+        return replace(self, conditions=conditions, valid=valid, marks=marks)
+
+    def stretched(self, worst: float, best: float) -> "Scale":
+        """With its ends drawn out to these readings, so that readings past them still rank."""
+        points, sign = list(zip(self.values, self.conditions, strict=True)), self._sign
+        if sign * worst < sign * self.values[0]:
+            points[:1] = [(worst, 0), (float(self.from_condition(_LOW_TAIL)), _LOW_TAIL)]
+        if sign * best > sign * self.values[-1]:
+            points[-1:] = [(float(self.from_condition(_HIGH_TAIL)), _HIGH_TAIL), (best, 1)]
+        if len(points) == len(self.values):
+            return self
+        values, conditions = zip(*points, strict=True)
+        marks = (*self.marks, f"from {values[0]:.15g} to {values[-1]:.15g}")
+        return replace(self, values=values, conditions=conditions, marks=marks)
+
+    def named(self, name: str) -> "Scale":
+        """Under the agency's name for the same measure, as OCI for PCI."""
+        return replace(self, name=name.upper(), marks=(*self.marks, f"named {name.lower()}"))
+
+    def blended(self) -> "Scale":
+        """For a blend of several measures, which is shown on this scale but is not this measure."""
+        unit = self.key.partition(":")[2] or ("%" if self.key == "cracking" else "")
+        span = f"{self.values[0]:g}-{self.values[-1]:g}"
+        return replace(self, name=f"Blended index ({unit or span})", marks=(*self.marks, BLENDED))
+
+    @property
+    def _sign(self) -> int:
+        return 1 if self.higher_is_better else -1
 
 
 def _class(condition: float) -> int:
@@ -114,9 +177,23 @@ SCALES = {
 _RATING = re.compile(r"rating:(-?\d+(?:\.\d+)?)\s*[-–]\s*(-?\d+(?:\.\d+)?)")
 
 
-def scale(key: str) -> Scale:
-    """The scale with this key: one of `SCALES`, or `rating:WORST-BEST`."""
-    key = key.strip().lower()
+def scale(setting: str) -> Scale:
+    """One of `SCALES` or `rating:WORST-BEST`, with any marks, as `Scale.setting` writes them."""
+    key, *marks = (part.strip() for part in setting.lower().split(";"))
+    found = _plain_scale(key)
+    for mark in marks:
+        if ends := re.fullmatch(r"from (\d+\.?\d*) to (\d+\.?\d*)", mark):
+            found = found.stretched(float(ends[1]), float(ends[2]))
+        elif mark.startswith("named "):
+            found = found.named(mark.removeprefix("named "))
+        elif mark in (REVISED, BLENDED):
+            found = found.revised() if mark == REVISED else found.blended()
+        else:
+            raise InputError(f"'{mark}' is no part of a condition scale. Write it as '{key}'.")
+    return found
+
+
+def _plain_scale(key: str) -> Scale:
     if key in SCALES:
         return SCALES[key]
     if (match := _RATING.fullmatch(key)) and float(match[1]) != float(match[2]):

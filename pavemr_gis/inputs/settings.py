@@ -26,7 +26,7 @@ from .wording import about, suggestion
 FORMAT_VERSION = 2
 NONE = "none"
 # How the source file is read. They are not stored, as the stored file is a GeoPackage.
-READING = ("encoding", "decimal_mark", "io_engine")
+READING = ("encoding", "decimal_mark", "io_engine", "header_row", "zero_means")
 
 
 def _setting(default: object, kind: str | tuple[str, ...], description: str) -> Any:
@@ -253,6 +253,6 @@ _READERS: dict[str, Callable[[str], object]] = {
     "year": read_year,
     "switch": read_switch,
     "text": str,
-    "scale": lambda text: scale(text).key,
+    "scale": lambda text: scale(text).setting,
     "version": _read_version,
 }

@@ -41,7 +41,8 @@ def read_condition(value: object, given_in: Scale) -> float:
         return GRADES[text.capitalize()]
     if match := _ON_A_SCALE.fullmatch(text):
         if match[3] or not given_in.key.startswith(match[1]):
-            given_in = scale(f"{match[1]}:{match[3]}".rstrip(":"))
+            named = scale(f"{match[1]}:{match[3]}".rstrip(":"))
+            given_in = given_in if named.key == given_in.key else named
         reading = read_number(match[2])
     elif 0 <= (reading := read_rate(text)) <= 1:
         return reading

@@ -178,11 +178,15 @@ class PlanTables:
         return years
 
     def network_condition(self, overall: Floats) -> dict[str, Floats]:
-        """Means by area of overall conditions that have sections on their first axis."""
+        """Means by area of overall conditions that have sections on their first axis.
+
+        `condition` is the mean of the sections' readings, as an agency works it out.
+        """
         share, poor_below = area_shares(self.plan.problem), self.data.settings.poor_below
+        decimals = self.scale.decimals + 1
         return {
             "mean_condition": share @ overall,
-            "condition": self.shown(share @ overall),
+            "condition": np.round(share @ self.scale.from_condition(overall), decimals),
             "poor_share": share @ (overall < poor_below - TOLERANCE),
         }
 

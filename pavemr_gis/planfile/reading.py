@@ -108,9 +108,17 @@ def _read(database: sqlite3.Connection, path: Path) -> PlanResult:
         source=summary["source"],
         problems=pd.read_sql(f"SELECT {', '.join(PROBLEM_COLUMNS)} FROM problems", database),
         notes=tuple(note for (note,) in database.execute("SELECT note FROM notes")),
+        recognition=replace(data.network.recognition, overview=_overview(database)),
     )
     plan = Plan(outcome, summary["method"], stop_reason=summary["stop_reason"], **facts)
     return PlanResult(replace(data, network=network), plan, path.absolute())
+
+
+def _overview(database: sqlite3.Connection) -> pd.DataFrame | None:
+    """The network as it was read, before its ageing. Files of the first release lack it."""
+    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'plan_overview'").fetchone():
+        return None
+    return pd.read_sql("SELECT * FROM plan_overview ORDER BY fid", database).drop(columns="fid")
 
 
 def _choices(database: sqlite3.Connection, problem: Problem, path: Path) -> Ints:

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.inputs.overview import overview
 from pavemr_gis.outputs.files import FilePath
 from pavemr_gis.outputs.geopackage import Layer, write_geopackage
 from pavemr_gis.outputs.plan_layers import result_layers, views
 from pavemr_gis.outputs.plan_maps import definition
 from pavemr_gis.outputs.plan_tables import PlanTables
 from pavemr_gis.outputs.programme_styles import ProgrammeStyles
+from pavemr_gis.outputs.record_layers import record_layers
 
 from .fingerprint import fingerprint
 from .stored_valuation import TABLE, valuation_table
@@ -27,6 +29,8 @@ def _inputs(tables: PlanTables) -> Iterator[Layer]:
     for name, rows in tables.data.network.tables.items():
         if name != "budgets":
             yield Layer(name, rows, description="An input that the plan was made from")
+    yield from record_layers(tables.data.network.records)
+    yield Layer("plan_overview", overview(tables.data).figures, listed=False)
 
 
 def _storage(tables: PlanTables) -> Iterator[Layer]:

@@ -33,7 +33,7 @@ def rolled_tree(data: PlanningData, years: range, findings: Findings) -> Scenari
     But where the years that are over were certain, the risk is that of particular later years,
     and stays with them.
     """
-    tree, rise = data.problem.tree, 1 + data.settings.inflation
+    tree, rise = data.problem.tree, 1.0 + data.settings.inflation
     if years == tree.years:
         return tree
     offsets, last = np.array(years) - tree.first_year, tree.n_years - 1
@@ -77,7 +77,7 @@ def _rolled_figures(data: PlanningData, name: str, years: range) -> pd.DataFrame
     in_plan = np.bincount(series, (year >= old[0]) & (year <= old[-1]))[series]
     undated = np.bincount(series, np.isnan(year))[series]
     last_rows = (year == latest) & (in_plan >= len(old)) & (undated == 0)
-    prices = 1 + data.settings.inflation
+    prices = 1.0 + data.settings.inflation
     traffic = prices * (1 + data.settings.traffic_growth)
     parts = [table[~(year < years[0])]]
     for new_year in years:

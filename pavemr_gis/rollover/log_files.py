@@ -2,17 +2,18 @@
 
 import json
 import tempfile
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import pandas as pd
 
 from pavemr_gis.fieldwork import log_format
 from pavemr_gis.fieldwork.log_format import INFO_TABLE, LOG_FILE, LOG_TABLE, PHOTO_FILE, PHOTO_TABLE
 from pavemr_gis.inputs.options import Source
+from pavemr_gis.inputs.sources.archives import unpack
+from pavemr_gis.inputs.sources.completeness import refuse_cut_file
 from pavemr_gis.inputs.sources.files import DataFile, open_file, open_table
 from pavemr_gis.inputs.sources.geopackage import read_plain_table
 from pavemr_gis.inputs.sources.table import FileOptions, Table
@@ -60,7 +61,7 @@ def _in_path(path: Path, options: FileOptions) -> list[Log]:
         return list(_in_folder(path, path, options))
     if suffix == ".zip":
         with tempfile.TemporaryDirectory(prefix="pavemr-") as folder:
-            _unpack_logs(path, Path(folder))
+            unpack(path, Path(folder), _is_log)
             return list(_in_folder(Path(folder), path, options))
     if suffix == ".gpkg":
         return [_read(path, path, options)]
@@ -70,17 +71,10 @@ def _in_path(path: Path, options: FileOptions) -> list[Log]:
         return [Log(file.read(chosen), path=path)]
 
 
-def _unpack_logs(path: Path, folder: Path) -> None:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            for member in archive.infolist():
-                member.filename = member.filename.replace("\\", "/")
-                if ".gpkg" in member.filename.lower():
-                    archive.extract(member, folder)
-    except Exception as error:  # Damage shows in zipfile, zlib or lzma.
-        raise InputError(
-            f"{path.name} cannot be unpacked ({error}). Unzip it, and give the folder."
-        ) from error
+def _is_log(file: PurePath) -> bool:
+    """Whether a file is a log or its list of photos, or the journal of either."""
+    name = file.name.lower()
+    return ".gpkg" in name and (LOG_TABLE in name or name.startswith(PHOTO_FILE))
 
 
 def _in_folder(folder: Path, shown: Path, options: FileOptions) -> Iterator[Log]:
@@ -101,6 +95,7 @@ def _in_folder(folder: Path, shown: Path, options: FileOptions) -> Iterator[Log]
 
 def _read(path: Path, shown: Path, options: FileOptions) -> Log:
     name = f"{shown.absolute().parent.name}/{shown.name}"
+    refuse_cut_file(path, name)
     with ExitStack() as copies:
         file = DataFile(copies.enter_context(log_format.private_copy(path)), name, options)
         info = _info(file)

@@ -43,6 +43,7 @@ _HEADINGS = {
     "actual_cost": ("cost",),
     "crew": (),
     "notes": ("note", "remarks", "comments"),
+    "photo": ("photos", "photo link", "picture", "attachment"),
     "edited_at": (),
     "year": (),
 }
@@ -63,6 +64,8 @@ class LogRow:
     actual_cost: float | None
     crew: str | None
     notes: str | None
+    photo: str | None
+    """The link in a typed log. Those of an exported log are in a table of their own."""
     edited_at: str | None
     year: int | None
     """The plan year that it counts in."""
@@ -105,7 +108,7 @@ def read_log_rows(log: Log, crs: CRS | None, findings: Findings) -> Iterator[Log
     values["whole_package"] = [str(word).lower() in yes for word in values["whole_package"]]
     values["work_date"] = [d and re.sub(r"[ T]00:00:00\S*$", "", d) for d in values["work_date"]]
     time = survey_times(cells["work_date"])
-    year = survey_times(cells["year"].where(cells["year"].notna(), log.info.get("year")))
+    year = survey_times(pd.Series([year or log.info.get("year") for year in values["year"]]))
     cost = _costs(table, cells["actual_cost"])
     for name, read, what in (("work_date", time, "a date"), ("actual_cost", cost, "a cost")):
         for k in np.flatnonzero(np.isnan(read) & pd.notna(values[name])):

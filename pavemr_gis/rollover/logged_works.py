@@ -26,7 +26,7 @@ class LoggedWork:
     option: int
     log_row: LogRow
     line: LogRow | None = None
-    """The row whose line is all that ties the claim to the section."""
+    """The row whose line is all that ties the work to the section."""
 
 
 @dataclass
@@ -64,7 +64,7 @@ class LoggedWorkReader:
     outcomes: RowOutcomes
 
     def works(self, logs: Sequence[Sequence[LogRow]]) -> list[LoggedWork]:
-        """Of every different entry. Each has a year."""
+        """The work that the logs report, from each different entry once. Every row has a year."""
         everyone = _by_package([log_row for log in logs for log_row in log])
         pairs: dict[tuple[LogRow, LogRow], None] = {}
         for log in logs:

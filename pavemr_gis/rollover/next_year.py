@@ -63,8 +63,9 @@ def next_year_loader(
     sections, past = advance(data, settlement.done, reconciled.last_year)
     if survey is not None:
         undone, _ = advance(data, {}, reconciled.last_year)
-        reading: Any = {key: options.get(key) for key in (*_OF_SURVEY, "settings")}
-        sections = with_survey(data, sections, undone, past, reading | {"join": survey}, findings)
+        reading: Any = {key: options.get(key) for key in (*_OF_SURVEY, "settings", "words")}
+        reading |= {"join": survey, "start_year": first}
+        sections = with_survey(data, sections, undone, past, reading, findings)
     tables = horizon.rolled_tables(data, years, findings)
     said = Findings() if asked.amounts else findings
     tables["budgets"] = budget_table(horizon.rolled_tree(data, years, said))

@@ -149,4 +149,8 @@ def _photos(logs: Sequence[Log], log_rows: list[LogRow]) -> pd.DataFrame:
     photos = pd.DataFrame(rows, columns=PHOTO_COLUMNS, dtype=object)
     photos = photos.drop_duplicates(PHOTO_COLUMNS[:-1], ignore_index=True)
     sections = {log_row.entry_id: log_row.section_id for log_row in log_rows if log_row.entry_id}
-    return photos.assign(section_id=pd.Series(map(sections.get, photos["entry_id"]), dtype=object))
+    photos["section_id"] = pd.Series(map(sections.get, photos["entry_id"]), dtype=object)
+    typed = {
+        (row.entry_id, row.photo, None, None, row.section_id): 0 for row in log_rows if row.photo
+    }
+    return pd.DataFrame([*photos.itertuples(index=False), *typed], None, photos.columns, object)

@@ -1,16 +1,19 @@
 """Lets a new survey take the place of the predicted condition."""
 
+import datetime
 import re
 
 import numpy as np
 import pandas as pd
 
 from pavemr_gis.inputs.data import PlanningData
-from pavemr_gis.inputs.findings import Findings
+from pavemr_gis.inputs.findings import DEFAULT, Findings
 from pavemr_gis.inputs.options import InputOptions
 from pavemr_gis.inputs.schema import CONDITIONS
 from pavemr_gis.inputs.sources import read_network
+from pavemr_gis.inputs.sources.conventions import Conventions
 from pavemr_gis.inputs.sources.table import squash
+from pavemr_gis.inputs.sources.words import Words
 from pavemr_gis.model import Flags, Floats
 
 from .section_matching import parent_id
@@ -34,7 +37,9 @@ def with_survey(
     """
     read, rated = _read(data, sections, options, findings)
     year, known = (_years(frame["surveyed"]) for frame in (read, sections))
-    old = rated & (year <= known) & sections["planned"].to_numpy(dtype=bool)
+    # A year that is still to come was a slip, which an earlier release may have stored.
+    over = max(datetime.date.today().year, options.get("start_year") or 0)
+    old = rated & (year <= known) & (known <= over) & sections["planned"].to_numpy(dtype=bool)
     worked = _years(sections["section_id"].map(past.groupby("section_id")["year"].max()))
     overall = [
         data.problem.overall(f[CONDITIONS].to_numpy(float)) for f in (read, sections, undone)
@@ -71,12 +76,18 @@ def _read(
     bare = sections.drop(columns=unused).assign(
         **dict.fromkeys(CONDITIONS, np.nan), planned=True, surveyed=None
     )
-    network = read_network(bare, options)
+    words = data.network.tables.get("words", Words().table())
+    conventions = Conventions.of(data.network.tables, data.network.source, options)
+    network = read_network(bare, options | {"tables": {"words": words}}, conventions)
     found, ids = network.problems, set(sections["section_id"])
     for section, kind, wrong, action in found.astype(object).itertuples(index=False):
         if kind == "unmatched_row":
             _report_stray(wrong, ids, findings)
-        elif kind not in ("unmatched_section", "no_condition") and "the data frame" not in wrong:
+        elif (
+            kind not in ("unmatched_section", "no_condition")
+            and not kind.startswith(DEFAULT)
+            and "the data frame" not in wrong
+        ):
             findings.problem(kind, wrong, action, None if pd.isna(section) else section)
     findings.notes += [note for note in network.notes if note.startswith(("Joined", "Columns"))]
     read = network.sections.reset_index(drop=True)

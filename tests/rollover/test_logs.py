@@ -148,7 +148,7 @@ def test_a_date_in_another_year_counts_in_the_logs_year(copy, update):
 
 def test_dates_alone_do_not_close_a_second_year(update):
     log = typed_log(("M1", "done"), ("M2", "done", "6"), date=["2027-11-30", "2028-01-04"])
-    with pytest.raises(InputError, match="--year"):
+    with pytest.raises(InputError, match="`year`"):
         update(log)
     assert works(update(log, year=2028)) == [("M1", 2027, "6"), ("M2", 2028, "6")]
 
@@ -233,3 +233,36 @@ def test_what_is_no_log_is_refused(plan, copy, update, tmp_path):
     with pytest.raises(InputError, match="inputs are never changed"):
         pavemr_gis.update(plan, log, log / "work_log.gpkg", overwrite=True)
     assert not list(tmp_path.glob("next*"))
+
+
+def test_costs_notes_and_photos_are_kept_from_file_to_file(copy, update, tmp_path):
+    log = copy("log")
+    enter(log, "M1", status="done", actual_cost=3100.5, notes="soft base", work_date="2027-06-01")
+    edit(log / "photos.gpkg", "INSERT INTO photos (entry_id, photo) VALUES ('e', 'DCIM/1.jpg')")
+    late = typed_log(("M2", "done", "6"), year=2027, cost=2900, photo="https://example.org/2.jpg")
+    both = update(late, log, source=update(log).path)
+    edited = pavemr_gis.init(both.path, tmp_path / "edited.gpkg").path
+    planned = dictated(edited, {}, start_year=None).write(tmp_path / "planned.gpkg")
+    last = update(typed_log(("M4", "done", "6"), year=2028, cost=3300), source=planned).path
+    kept = query(last, "SELECT section_id, actual_cost, notes, geom NOT NULL FROM logged_works")
+    assert kept == [("M1", 3100.5, "soft base", 1), ("M2", 2900, None, 0), ("M4", 3300, None, 0)]
+    photos = query(last, "SELECT photo FROM logged_photos")
+    assert photos == [("DCIM/1.jpg",), ("https://example.org/2.jpg",)]
+
+
+def test_the_token_that_qfield_stores_for_an_empty_choice_is_empty(copy, update):
+    log, token = copy("log"), "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
+    enter(log, "M1", status="done", treatment_done=token)
+    enter(log, "M2", status=token)
+    made = update(log)
+    assert (works(made), reported(made)) == ([("M1", 2027, "6")], [])
+
+
+def test_a_survey_dated_far_ahead_does_not_shut_out_later_ones(update):
+    def survey(pci, date):
+        return pd.DataFrame({"section_id": ["M1"], "pci": [pci], "survey_date": [date]})
+
+    slip = update(year=2027, survey=survey(90, "2092-11-01"))
+    assert ("bad_value", "M1") in reported(slip)
+    later = update(source=slip.path, year=2028, survey=survey(30, "2028-11-01"))
+    assert query(later.path, "SELECT surveyed, q_skid FROM sections LIMIT 1") == [(2028, 0.3)]

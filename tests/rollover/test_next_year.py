@@ -55,6 +55,7 @@ def test_banded_curves_and_inflation_go_on_through_two_updates(tmp_path, curve_r
     options["settings"] = {"curve_rule": curve_rule, "inflation": 0.05, "traffic_growth": 0.02}
     roads = main_street(8).assign(pci=random.integers(30, 90, 17), surveyed=2024)
     options["settings"]["technical_constraints"] = False
+    options["profile"] = "paper"
 
     def any_works(first):
         slots = [(name, first + t) for name in roads["section_id"] for t in range(4)]
@@ -139,7 +140,7 @@ def test_started_work_that_no_budget_can_finish_is_pointed_out(tmp_path):
 def test_a_new_survey_takes_the_place_of_the_prediction(tmp_path):
     roads = main_street().assign(surveyed=2026)
     roads.loc[4, "pci"] = None
-    plan = dictated(roads, WORKS)
+    plan = dictated(roads, WORKS, profile="paper")
     predicted = plan.plan.outcome.overall[:, 0]
     rows = [("M1", 2028, 70), ("M2", 2027, 44), ("M3", 2025, 99), ("M5", 2028, 60)]
     rows += [("S0", 2027, 80), ("M4-1", 2028, 50), ("Z", 2028, 50)]

@@ -35,52 +35,43 @@ def command(
     result = check(source, **options)
     if output is not None:
         result.write(output, overwrite=overwrite)
-    _show(terminal, result)
+    _show_findings(terminal, result)
     if output is not None:
         terminal.say(f"\nWrote {output}")
     elif max(result.summary["problem_counts"].values(), default=0) > EXAMPLES:
         terminal.say("\nFor the full list and a map, add -o check.gpkg")
+    _show_overview(terminal, result)
     if terminal.as_json:
-        problems = result.problems.to_dict("records")
-        terminal.result(
-            result.summary | result.reading | {"notes": result.notes, "problems": problems}
-        )
+        tables = {"problems": result.problems, "overview": result.overview.figures}
+        records = {name: rows.to_dict("records") for name, rows in tables.items()}
+        terminal.result(result.summary | result.reading | {"notes": result.notes} | records)
 
 
-def _show(terminal: Terminal, result: "CheckResult") -> None:
-    summary = result.summary
-    terminal.say(
-        f"\n{summary['source']}: {summary['sections_planned']:,} of {summary['sections']:,} "
-        f"sections can be planned; {summary['sections_skipped']:,} skipped."
-    )
-    terminal.say(_extent(result))
-    terminal.say("\nRecognised and assumed")
-    for note in result.notes:
-        terminal.say(_item(note, "  - "))
+def _show_findings(terminal: Terminal, result: "CheckResult") -> None:
+    from ..findings import warnings_of
+
     terminal.say("\nProblems" if len(result.problems) else "\nNo problems were found.")
     for kind, rows in result.problems.groupby("kind", sort=False):
         terminal.say(f"  {kind}" + (f" ({len(rows):,})" if len(rows) > 1 else ""))
-        for row in rows.head(EXAMPLES).itertuples():
-            where = f"Section {row.section_id}: " if isinstance(row.section_id, str) else ""
-            terminal.say(_item(f"{where}{row.problem} {row.action}", "    - "))
+        for warning in warnings_of(str(kind), rows, EXAMPLES):
+            terminal.say(_item(warning, "    - "))
+    terminal.say("\nRecognised and assumed")
+    for note in result.notes:
+        terminal.say(_item(note, "  - "))
 
 
-def _extent(result: "CheckResult") -> str:
-    from pavemr_gis.inputs.scales import scale
-    from pavemr_gis.units import METRES, SQUARE_METRES
-
-    summary = result.summary
-    long, flat = ("mi", "yd2") if result.data.settings.units == "us" else ("km", "m2")
-    decimals = scale(summary["condition_scale"]).decimals
-    return (
-        f"Length {summary['length_m'] / METRES[long]:,.1f} {long}, "
-        f"area {summary['area_m2'] / SQUARE_METRES[flat]:,.0f} {flat}, "
-        f"mean {summary['condition_name']} {summary['condition']:.{decimals}f}."
+def _show_overview(terminal: Terminal, result: "CheckResult") -> None:
+    summary, overview = result.summary, result.overview
+    terminal.say(
+        f"\n{summary['source']}: {summary['sections_planned']:,} of {summary['sections']:,} "
+        f"sections can be planned; {summary['sections_skipped']:,} skipped.\n"
     )
+    terminal.table(overview.header, overview.rows)
+    terminal.say(f"\nMeans and shares are by area. {overview.years}")
 
 
 def _item(text: str, bullet: str) -> str:
     """Wrapped, but never inside a flag that the user may want to copy."""
-    tied = re.sub(r"(--[a-z-]+) ", "\\1\0", text)
+    tied = re.sub(r'--[a-z-]+ ("[^"]*")?', lambda flag: flag[0].replace(" ", "\0"), text)
     lines = textwrap.wrap(tied, WIDTH - len(bullet), break_long_words=False, break_on_hyphens=False)
     return bullet + ("\n" + " " * len(bullet)).join(lines).replace("\0", " ")

@@ -51,7 +51,7 @@ def command(
     from ..findings import show_findings
 
     made = update(plan, logs, output, survey=survey or None, progress=terminal.progress, **options)
-    show_findings(terminal, made.notes, made.problems, most=len(made.problems))
+    show_findings(terminal, made.notes, made.problems)
     found = made.summary
     unlogged = "taken as done" if options["unlogged"] == "done" else "back in the pool"
     meanings = {

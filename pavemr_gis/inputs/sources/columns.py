@@ -27,6 +27,7 @@ RESERVED = frozenset((*NETWORK_COLUMNS, *PLANNING_COLUMNS, *RESULT_COLUMNS, *OTH
 OWN_PREFIX = "source_"
 
 PLANNING_TABLES = frozenset(TABLES)
+RECORD_TABLES = ("logged_works", "logged_photos")
 OUTPUT_TABLES = frozenset(("plan", "works", "problems", "summary", "layer_styles", "qgis_projects"))
 
 

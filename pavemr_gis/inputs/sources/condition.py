@@ -4,19 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pavemr_gis.model import INDICATORS, Flags, Floats, InputError
+from pavemr_gis.model import INDICATORS, POOR, Flags, Floats, InputError
 from pavemr_gis.remedies import option
 
 from ..cells import by_distinct
 from ..findings import Findings
+from ..recognition import Survey
 from ..schema import CONDITIONS
 from ..wording import some
-from .fields import is_stored
+from .conventions import Conventions
+from .field import is_stored
+from .hints import likely_ratings
 from .identity import Sections
 from .joins import Aligned
 from .readings import Readings, column_numbers, faults
 from .roles import MEASURES, RATINGS, RIDE
 from .sizes import first_known
+from .survey import survey_of
+from .words import Words
 
 # For each indicator, the measures to take it from, best first. The worse of a pair counts.
 _RATED = [(role,) for role in RATINGS]
@@ -41,11 +46,18 @@ class Condition:
     """Where a new reading replaces the condition that PaveMR stored."""
     scale: str | None
     """Of the main measure; None where the indicators were given."""
+    survey: Survey | None
+    """The main measure as it was read; None where the indicators were given."""
 
 
 def condition(
-    main: Readings, sections: Sections, tables: list[Aligned], findings: Findings
+    main: Readings,
+    sections: Sections,
+    tables: list[Aligned],
+    findings: Findings,
+    conventions: Conventions | None = None,
 ) -> Condition:
+    as_released = conventions is not None and conventions.as_released
     measures, names = _measures(tables, len(sections.ids))
     given = _given(main, sections)
     if not measures and not any(map(main.table.find, CONDITIONS)):
@@ -55,12 +67,17 @@ def condition(
     q = given.copy()
     for k, indicator in enumerate(INDICATORS):
         derived, used = _derive(indicator, measures)
+        if used and not as_released:
+            derived = _held_to_rating(indicator, derived, measures)
         wins = stored or bool(named & {*_MEASURED_BY[indicator], *RATINGS})
         if used and (wins or np.isnan(given[:, k]).any()):
             q[:, k] = first_known(derived, q[:, k]) if wins else first_known(q[:, k], derived)
             verb = "comes" if used[0] in _MEASURED_BY[indicator] else "is inferred"
             names[indicator] = f"{verb} from {' and '.join(names[role] for role in used)}"
     _describe(names, given, findings)
+    rating = next((role for role in RATINGS if role in measures), None)
+    if rating and measures.keys() - {*RATINGS} and not as_released:
+        findings.routine(f"Where {names[rating]} is poor, no indicator counts as better than it.")
     q = _complete(q, sections.ids, findings)
     excluded = _excluded(main, sections) & np.isfinite(given).any(axis=1)
     planned = np.isfinite(q).all(axis=1) & ~excluded
@@ -82,8 +99,34 @@ def condition(
     q[~planned] = np.nan
     unchanged = (q == given).all(axis=1)
     renewed = planned & ~unchanged & stored
-    scale = None if unchanged[planned].all() else _scale(tables, measures)
-    return Condition(q, planned, _surveyed(tables, unchanged), renewed, scale)
+    surveyed = _surveyed(tables, unchanged)
+    if unchanged[planned].all() or not measures:
+        return Condition(q, planned, surveyed, renewed, None, None)
+    role = next(iter(measures))
+    survey = survey_of(role, tables)._replace(is_given=unchanged)
+    _report_lifted(role, measures[role], q, names[role], sections.ids, findings)
+    is_blend = (np.abs(q - measures[role][:, None]) > 1e-9).any()
+    scale = survey.scale.blended() if is_blend else survey.scale
+    return Condition(q, planned, surveyed, renewed, scale.setting, survey)
+
+
+def _held_to_rating(indicator: str, derived: Floats, measures: dict[str, Floats]) -> Floats:
+    """No indicator is better than a poor rating, nor is a structure that rests on ruts alone."""
+    ratings = [measures[role] for role in RATINGS if role in measures]
+    if not ratings:
+        return derived
+    rating = first_known(*ratings)
+    uncracked = np.isnan(measures.get("cracking", np.nan)) & (indicator == "structure")
+    return np.where((rating < POOR) | uncracked, np.fmin(derived, rating), derived)
+
+
+def _report_lifted(
+    role: str, rated: Floats, q: Floats, column: str, ids: np.ndarray, findings: Findings
+) -> None:
+    lifted = (rated < POOR) & (q.mean(axis=1) >= POOR) & (role in RATINGS)
+    wrong = f"{column} rates it poor, but its other measures make it better."
+    action = f"They are blended. To plan by {column} alone, turn them off, as "
+    findings.each("rating_lifted", ids[lifted], wrong, action + option("fields", "iri=none"))
 
 
 def _measures(tables: list[Aligned], size: int) -> tuple[dict[str, Floats], dict[str, str]]:
@@ -94,7 +137,8 @@ def _measures(tables: list[Aligned], size: int) -> tuple[dict[str, Floats], dict
         for table in (table for table in tables if role in table.values):
             found = table.readings.scales[role].to_condition(table.values[role]).round(12)
             measures[role] = first_known(measures.get(role, np.full(size, np.nan)), found)
-            names.setdefault(role, table.readings.fields[role].column)
+            item = table.readings.fields[role]
+            names.setdefault(role, item.table.data_item or item.column)
     return measures, names
 
 
@@ -130,13 +174,14 @@ def _given(main: Readings, sections: Sections) -> Floats:
 
 def _describe(names: dict[str, str], given: Floats, findings: Findings) -> None:
     if stated := [column for k, column in enumerate(CONDITIONS) if np.isfinite(given[:, k]).any()]:
-        findings.note(f"The file gives {', '.join(stated)}.")
+        findings.routine(f"The file gives {', '.join(stated)}.")
     for how in dict.fromkeys(names[i] for i in INDICATORS if i in names):
         *others, last = [i for i in INDICATORS if names.get(i) == how]
         if others:
             how = how.replace("comes", "come", 1) if how.startswith("comes") else "are" + how[2:]
         subject = f"{', '.join(others)} and {last}" if others else last
-        findings.note(f"{subject.capitalize()} {how}.")
+        brief = f"{subject} {how}" if "inferred" in how else ""
+        findings.routine(f"{subject.capitalize()} {how}.", brief)
 
 
 def _report_gaps(
@@ -193,13 +238,6 @@ def _surveyed(tables: list[Aligned], unchanged: Flags) -> Floats:
     return first_known(*years)
 
 
-def _scale(tables: list[Aligned], measures: dict[str, Floats]) -> str | None:
-    if not measures:
-        return None
-    role = next(iter(measures))
-    return next(t.readings.scales[role].key for t in tables if role in t.readings.scales)
-
-
 def _no_measure(tables: list[Aligned]) -> str:
     files = " or ".join(table.readings.table.name for table in reversed(tables))
     columns = [column for table in reversed(tables) for column in table.readings.table.columns]
@@ -207,5 +245,6 @@ def _no_measure(tables: list[Aligned]) -> str:
         f"No condition was recognised in {files}. Name its column, as "
         f"{option('fields', 'pci=COLUMN')}, iri=COLUMN:in/mi, rating=COLUMN:1-10 (worst first) or "
         f"grade=COLUMN, or add a table of ratings with {option('join')}. The columns are "
-        f"{some(dict.fromkeys(columns), 60)}."
-    )
+        f"{some(dict.fromkeys(columns), 60)}. "
+        + likely_ratings([table.readings.table for table in reversed(tables)], Words())
+    ).strip()

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING
 from pavemr_gis.model import InputError
 from pavemr_gis.remedies import option
 
-from .grid import LOOK_AHEAD, filled, find_header, to_table
+from .grid import to_table
+from .headers import LOOK_AHEAD, filled, find_header
 from .table import Doubt, FileOptions, Table
 
 if TYPE_CHECKING:
     from _csv import Reader
 
-SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".psv", ".dat")
 _DELIMITERS = "\t;|,"
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -45,8 +45,9 @@ def read_delimited(path: Path, name: str, options: FileOptions) -> Table:
     else:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text[:500_000], candidate))
     rows = _rows(text, delimiter, name)
-    _line_up(rows, name, delimiter)
-    table = to_table(name, rows, options.decimal_mark, "?" if delimiter == ";" else None)
+    doubts += _drop_cut_row(rows, text, name)
+    _line_up(rows, name, delimiter, options.header_row)
+    table = to_table(name, rows, options, "?" if delimiter == ";" else None)
     return replace(table, doubts=(*doubts, *table.doubts))
 
 
@@ -118,17 +119,29 @@ def _rows(text: str, delimiter: str, name: str) -> list[list[str]]:
     return rows
 
 
-def _line_up(rows: list[list[str]], name: str, delimiter: str) -> None:
+def _drop_cut_row(rows: list[list[str]], text: str, name: str) -> tuple[Doubt, ...]:
+    """Leave out a last row that stops short of all those before it, with no line break."""
+    widths = {len(row) for row in rows[-LOOK_AHEAD:-1] if len(filled(row)) > 1}
+    if text.endswith(("\n", "\r")) or len(rows) < 3 or len(widths) != 1:
+        return ()
+    if not filled(rows[-1]) or len(rows[-1]) >= widths.pop():
+        return ()
+    wrong = f"{name} stops in the middle of row {len(rows)}, so it may not have been copied whole."
+    rows.pop()
+    return (Doubt("incomplete_file", wrong, "That row is not used. Copy the file again."),)
+
+
+def _line_up(rows: list[list[str]], name: str, delimiter: str, header_row: int | None) -> None:
     """Refuse a row that has more cells than the header, unless they all have one more."""
-    top = find_header(rows)
-    if top is None:
+    header = find_header(rows, header_row)
+    if header is None:
         return
-    width, body = len(rows[top]), range(top + 1, len(rows))
+    width, body = len(header.names), range(header.last + 1, len(rows))
     long = [k for k in body if len(rows[k]) > width and filled(rows[k][width:])]
     if len(long) > 1 and all(len(rows[k]) == width + 1 for k in body if filled(rows[k])):
         split_decimals = delimiter == "," and all(rows[k][-1].isdigit() for k in long)
         if not split_decimals:
-            rows[top].insert(0, "")  # As R writes its row names.
+            rows[header.first].insert(0, "")  # As R writes its row names.
             return
     if long:
         raise InputError(

@@ -3,10 +3,9 @@
 import re
 import shutil
 import tempfile
-import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -15,17 +14,17 @@ import pandas as pd
 from pavemr_gis.model import InputError
 
 from ..cells import UnclearNumberError, is_number, numbers, texts
+from ..locating import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, locate
 from ..options import Source
 from ..wording import some
-from . import delimited, vector, workbook
-from .columns import OUTPUT_TABLES, PLANNING_TABLES
+from . import archives, delimited, vector, workbook
+from .columns import OUTPUT_TABLES, PLANNING_TABLES, RECORD_TABLES
+from .completeness import refuse_cut_file
 from .geopackage import read_plain_table
 from .table import FileOptions, Table
 
-_MAPS = (".gpkg", ".shp", ".gdb", ".geojson", ".json", ".fgb")
 _CODE_COLUMNS = ("section_id", "treatment")
 _URL_MARKS = re.compile("[!;]")  # pyogrio cuts a path at these.
-_SHAPEFILE_PARTS = (".shx", ".prj", ".cpg")
 
 
 @dataclass(frozen=True)
@@ -41,9 +40,9 @@ class DataFile:
     @cached_property
     def layers(self) -> dict[str, str | None]:
         """Each layer's geometry type; None for a plain table, and `notes` for a sheet of notes."""
-        if self.suffix in delimited.SUFFIXES:
+        if self.suffix in TEXT_SUFFIXES:
             return {self.path.stem: None}
-        if self.suffix in workbook.SUFFIXES:
+        if self.suffix in WORKBOOK_SUFFIXES:
             sheets = workbook.sheet_names(self.path, self.name)
             return {sheet: None if is_table else "notes" for sheet, is_table in sheets.items()}
         return vector.layer_shapes(self.path, self.name)
@@ -75,16 +74,16 @@ class DataFile:
 
     def read(self, layer: str) -> Table:
         name = self.name if len(self.layers) == 1 else f"{self.name} ({layer})"
-        if self.suffix in delimited.SUFFIXES:
+        if self.suffix in TEXT_SUFFIXES:
             return delimited.read_delimited(self.path, name, self.options)
-        if self.suffix in workbook.SUFFIXES:
+        if self.suffix in WORKBOOK_SUFFIXES:
             return workbook.read_sheet(self.path, name, layer, self.options)
         return vector.read_layer(self.path, name, layer, self.options)
 
     def read_plain(self, layer: str) -> pd.DataFrame:
         if self.suffix == ".gpkg" and self.layers[layer] is None:
             return read_plain_table(self.path, self.name, layer)
-        return _plain(self.read(layer))
+        return _plain(replace(self, options=replace(self.options, header_row=None)).read(layer))
 
     def planning_tables(self, sections: str) -> dict[str, pd.DataFrame]:
         """The planning tables, by their names in lower case."""
@@ -95,93 +94,60 @@ class DataFile:
             if layer != sections and key in PLANNING_TABLES and self.layers[layer] is None
         }
 
+    def records(self) -> dict[str, pd.DataFrame]:
+        """The crews' entries and photos that the file has gathered, with any lines."""
+        found = {}
+        for name in (name for name in RECORD_TABLES if name in self.layers):
+            table = self.read(name)
+            found[name] = table.frame
+            if table.geometry is not None:
+                import geopandas as gpd
+
+                found[name] = gpd.GeoDataFrame(table.frame, geometry=table.geometry)
+        return found
+
 
 @contextmanager
 def open_file(
     source: Source, layer: str | None, options: FileOptions
 ) -> Iterator[tuple[DataFile, str | None]]:
     """The file, unpacked if need be, and the layer asked for, which may follow it as `#LAYER`."""
-    path, named = _split(str(source))
-    layer = layer or named
     try:
         with ExitStack() as stack:
 
             def scratch() -> Path:
                 return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="pavemr-")))
 
-            file = path
-            if path.suffix.lower() == ".zip":
-                _unpack(path, folder := scratch())
-                file, layer = _member(folder, path.name, layer)
-            elif path.is_dir() and path.suffix.lower() != ".gdb":
-                file, layer = _member(path, str(path), layer)
-            name = path.name if path.is_file() else file.name
-            by_gdal = file.suffix.lower() not in (*delimited.SUFFIXES, *workbook.SUFFIXES)
-            if by_gdal and _URL_MARKS.search(str(file)):
-                file = _plain_copy(file, scratch())
+            file, layer = locate(str(source), layer)
+            name = file.name
+            if file.suffix.lower() in archives.SUFFIXES:
+                file, layer = archives.unpack_data(file, scratch(), layer)
+            refuse_cut_file(file, name)
+            by_gdal = file.suffix.lower() not in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
+            if by_gdal and (_URL_MARKS.search(str(file)) or _journals(file)):
+                file = _private_copy(file, scratch())
             yield DataFile(file, name, options), layer
     except OSError as error:
         raise InputError(
-            f"{path} cannot be opened: {error.strerror or error}. Close any program that holds "
+            f"{source} cannot be opened: {error.strerror or error}. Close any program that holds "
             "it, and check that you may read it."
         ) from error
 
 
-def _split(text: str) -> tuple[Path, str | None]:
-    readings = [(text, ""), *(text.rpartition(mark)[::2] for mark in ("|layername=", "#"))]
-    for file, layer in readings:
-        path = Path(file).expanduser()
-        if file and path.exists():
-            is_part = path.suffix.lower() in _SHAPEFILE_PARTS and path.with_suffix(".shp").exists()
-            return path.with_suffix(".shp") if is_part else path, layer or None
-    raise InputError(f"{text} does not exist. Check the file's name and folder.")
-
-
-def _plain_copy(path: Path, folder: Path) -> Path:
+def _private_copy(path: Path, folder: Path) -> Path:
     """A copy of a file and its companions, under a name that pyogrio can open."""
     stem = _URL_MARKS.sub("_", path.stem)
     for part in path.parent.iterdir():
-        if part.stem == path.stem and (part == path or path.suffix.lower() in (".shp", ".gpkg")):
+        is_companion = path.suffix.lower() == ".shp" or part in _journals(path)
+        if part == path or (part.stem == path.stem and is_companion):
             copy = shutil.copytree if part.is_dir() else shutil.copyfile
             copy(part, folder / (stem + part.suffix))
     return folder / (stem + path.suffix)
 
 
-def _unpack(path: Path, folder: Path) -> None:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            for member in archive.infolist():
-                member.filename = member.filename.replace("\\", "/")
-                archive.extract(member, folder)
-    except Exception as error:  # Damage shows in zipfile, zlib or lzma.
-        raise InputError(
-            f"{path.name} cannot be unpacked ({error}). Unzip it, and give the file inside."
-        ) from error
-
-
-def _member(folder: Path, name: str, layer: str | None) -> tuple[Path, str | None]:
-    """The data file in a folder, and `layer` unless that named the file."""
-    found = [
-        path
-        for depth in range(4)
-        for path in sorted(folder.glob("*/" * depth + "*"))
-        if "__MACOSX" not in path.relative_to(folder).parts
-        and not path.name.startswith((".", "~$"))
-    ]
-    ranks = (_MAPS[:4], _MAPS[4:], (".csv", *workbook.SUFFIXES), (".dbf", *delimited.SUFFIXES))
-    groups = [[path for path in found if path.suffix.lower() in suffixes] for suffixes in ranks]
-    for path in (path for group in groups for path in group):
-        if layer and layer.lower() in (path.stem.lower(), path.name.lower()):
-            return path, None
-    files = next(filter(None, groups), [])
-    if len(files) == 1:
-        return files[0], layer
-    if not files:
-        raise InputError(f"{name} holds no shapefile, GeoPackage, geodatabase, workbook or CSV.")
-    raise InputError(
-        f"{name} holds several files: {some((path.name for path in files), 20)}. "
-        f"Name one, as {name}#{files[0].stem}."
-    )
+def _journals(path: Path) -> list[Path]:
+    """The files in which SQLite holds edits. Opening the database would fold those into it."""
+    return [file for end in ("-wal", "-journal") if (file := Path(f"{path}{end}")).exists()]
 
 
 def open_table(source: Source, layer: str | None, options: FileOptions) -> Table:
@@ -197,7 +163,8 @@ def read_table(
     """The attributes of any table file. `layer` is not needed, or heeded, where it has only one."""
     if isinstance(source, pd.DataFrame):
         return vector.from_frame(source, "the table").frame
-    with open_file(source, None, FileOptions.from_settings(settings)) as (file, named):
+    options = FileOptions.from_settings(settings)
+    with open_file(source, None, options) as (file, named):
         tables = [name for name, shape in file.layers.items() if shape != "notes"]
         layer = named or (layer if len(tables) > 1 else None)
         return file.read_plain(file.choose(layer, f"Name one, as {file.name}#NAME."))

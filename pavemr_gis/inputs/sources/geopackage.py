@@ -8,6 +8,8 @@ import pandas as pd
 from pavemr_gis.database import quoted, read_only
 from pavemr_gis.model import InputError
 
+from .completeness import damaged
+
 _CHUNK = 20_000
 
 
@@ -26,6 +28,8 @@ def read_plain_table(path: Path, name: str, table: str) -> pd.DataFrame:
             while chunk := rows.fetchmany(_CHUNK):
                 chunks.append(_frame(chunk, kinds))
     except sqlite3.Error as error:
+        if "malformed" in str(error):
+            raise damaged(name) from error
         raise InputError(
             f"{name}: the table {table} cannot be read ({error}). Close any program that is "
             "writing to the file, or save a fresh copy from QGIS."
@@ -35,11 +39,13 @@ def read_plain_table(path: Path, name: str, table: str) -> pd.DataFrame:
 
 def _frame(rows: list[tuple], kinds: dict[str, str]) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=list(kinds))
-    for column, kind in kinds.items():
+    for position, (column, kind) in enumerate(kinds.items()):
         cells = frame[column]
-        if pd.api.types.is_numeric_dtype(cells):
+        if "INT" in kind.upper() and cells.dtype.kind == "f" and (cells.abs() >= 2**53).any():
+            frame[column] = pd.array([row[position] for row in rows])  # A null made them floats.
+        elif pd.api.types.is_numeric_dtype(cells):
             continue
-        if kind.upper().startswith(("TEXT", "DATE", "VARCHAR")):
+        elif kind.upper().startswith(("TEXT", "DATE", "VARCHAR")):
             codes, values = pd.factorize(cells)  # Equal texts then share their memory.
             frame[column] = values.array.take(codes, allow_fill=True)
         elif cells.isna().all():

@@ -27,10 +27,10 @@ class Sections:
 
 
 def identify(readings: Readings, rule: str | None, findings: Findings) -> Sections:
-    """Rows with one id are parts where they lie in different places, and otherwise surveys."""
+    """Rows with one id are surveys of one section, unless they differ in place, name or size."""
     table = readings.table
     given = _given_ids(readings, findings)
-    groups = _places(readings, given)
+    groups, differing = _places(readings, given)
     first = np.unique(groups, return_index=True)[1]
     ids, parents = _distinct_ids(given[first], table.rows[first])
     chosen = choose_surveys(readings, groups, ids[groups], rule, findings, given)
@@ -43,10 +43,13 @@ def identify(readings: Readings, rule: str | None, findings: Findings) -> Sectio
         "It is kept, with an id made from its row number.",
     )
     shared = pd.notna(parents)
+    apart = (
+        f"rows that differ in {' or '.join(differing)}" if differing else "more than one feature"
+    )
     findings.each(
         "repeated_id",
         ids[shared],
-        [f"The id {parent} is on more than one feature." for parent in parents[shared]],
+        [f"The id {parent} is on {apart}." for parent in parents[shared]],
         "Each is a section of its own; the later ones are numbered with #.",
     )
     values = chosen.values.reset_index(drop=True)
@@ -60,25 +63,31 @@ def _given_ids(readings: Readings, findings: Findings) -> np.ndarray:
     key = next((column for column in table.raw if column not in table.frame), None)
     for column in filter(None, [table.find("objectid"), table.find("fid"), key]):
         if table.cells(column).is_unique and table.cells(column).notna().all():
-            findings.note(f"No id column was recognised, so {column} is the id.")
+            findings.routine(f"No id column was recognised, so {column} is the id.")
             return texts(table.cells(column))
-    findings.note("No id column was recognised, so the sections are numbered from 1.")
+    findings.routine("No id column was recognised, so the sections are numbered from 1.")
     return texts(pd.Series(range(1, len(table) + 1)))
 
 
-def _places(readings: Readings, given: np.ndarray) -> Ints:
-    """A number for each distinct id and place, in the order in which they first appear."""
+def _places(readings: Readings, given: np.ndarray) -> tuple[Ints, list[str]]:
+    """A number for each section, in order, and the columns that tell any with one id apart."""
     ids = pd.Series(given, dtype=object)
     repeated = (ids.duplicated(keep=False) & ids.notna()).to_numpy()
     if not repeated.any():
-        return np.arange(len(ids))
+        return np.arange(len(ids)), []
     keys = pd.DataFrame({"id": ids, "row": np.where(repeated, -1, ids.index)})
     geometry = readings.table.geometry
     if geometry is not None:
         keys["shape"] = geometry[repeated].normalize().to_wkb()
+        repeated = repeated & (geometry.isna() | geometry.is_empty).to_numpy()
     elif "from" in readings.values and "to" in readings.values:
         keys[["from", "to"]] = readings.values[["from", "to"]]
-    return keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
+    groups = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy(copy=True)
+    if not repeated.any():
+        return groups, []
+    parts, differing = readings.unlike(groups, np.flatnonzero(repeated))
+    groups[repeated] = len(groups) + parts
+    return pd.factorize(groups)[0], differing
 
 
 def _distinct_ids(given: np.ndarray, rows: Ints) -> tuple[np.ndarray, np.ndarray]:

@@ -9,19 +9,16 @@ from pavemr_gis.model import InputError, Ints
 from pavemr_gis.remedies import option
 from pavemr_gis.units import METRES
 
-from ..cells import texts
 from ..findings import Findings
 from ..wording import counted, some
-from .fields import missing_column
 from .identity import Sections
-from .ids import digits_only, match_ids
+from .ids import match_ids
+from .links import Side, no_match, sides
 from .mileposts import Spans, overlay
-from .readings import Readings, column_numbers
+from .readings import Readings
 from .repeats import choose_surveys
 from .roles import KEYS, LABELS
 from .table import Table
-
-DIGITS = ":digits"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +29,9 @@ class Aligned:
     values: pd.DataFrame
     own: pd.DataFrame
 
-
-@dataclass(frozen=True, eq=False)
-class _Side:
-    column: str
-    shown: np.ndarray
-    """The ids as they are written."""
-    keys: np.ndarray
-    spans: Spans | None
-    spans_named: bool
-    unit: str | None
-    """Of the mileposts, where it is known."""
+    def leave_out(self, role: str) -> None:
+        del self.values[role], self.readings.fields[role]
+        self.readings.scales.pop(role, None)
 
 
 def join(
@@ -53,17 +42,17 @@ def join(
     rule: str | None,
     findings: Findings,
 ) -> Aligned:
-    left_text, right_text = _sides(on, main, other)
-    left, right = _side(main, left_text, sections.rows), _side(other, right_text, None)
+    left, right = sides(on, main, sections.rows, other)
     home = match_ids(left.keys, left.keys)
     found = match_ids(right.keys, left.keys)
     if not (found >= 0).any():
-        raise InputError(_no_match(main.table, left, other.table, right))
+        raise InputError(no_match(main, left, other.table, right))
     owners = np.append(sections.ids, np.array([None]))[found]
     if stretches := _stretches(main, left, home, other, right, found):
         rows, values, owners = overlay(other, *stretches, sections.ids, rule, findings)
         how = f"{left.column} = {right.column} and milepost, weighted by length"
     else:
+        _check_alike(other, found, right, rule, findings)
         chosen = choose_surveys(other, found, owners, rule, findings, right.shown)
         by_home = np.full(len(home) + 1, -1)
         by_home[found[chosen.rows]] = chosen.rows
@@ -77,11 +66,11 @@ def join(
         f"{counted(len(rows), 'section')} and {pd.notna(owners).sum():,} of "
         f"{counted(len(owners), 'row')} match."
     )
-    return Aligned(other, values, _own(other, right.column, rows, values))
+    return Aligned(other, values, _own(other, right.columns, rows, values))
 
 
 def _stretches(
-    main: Readings, left: _Side, home: Ints, other: Readings, right: _Side, found: Ints
+    main: Readings, left: Side, home: Ints, other: Readings, right: Side, found: Ints
 ) -> tuple[Spans, Spans] | None:
     """The spans of the rows and of the sections, where the join is by milepost."""
     if right.spans is None:
@@ -113,81 +102,32 @@ def _no_mileposts(table: Table) -> str:
     )
 
 
-def _sides(on: str | None, main: Readings, other: Readings) -> tuple[str, str]:
-    if on:
-        left, equals, right = on.partition("=")
-        return left.strip(), (right if equals else left).strip()
-    for role in ("id", "route"):
-        if role in main.fields:
-            column = main.fields[role].column
-            if same := other.table.find(column):
-                return column, same
-            if role in other.fields:
-                return column, other.fields[role].column
-    raise InputError(
-        f"Say which columns link {main.table.name} to {other.table.name}, as "
-        f"{option('on', 'LEFT=RIGHT')}. {other.table.name} has {some(other.table.columns, 20)}."
+def _check_alike(
+    other: Readings, found: Ints, right: Side, rule: str | None, findings: Findings
+) -> None:
+    """Rows that differ in name or size are not surveys of one section, unless the user says so."""
+    rows = np.flatnonzero(pd.Series(found).duplicated(keep=False).to_numpy() & (found >= 0))
+    parts, columns = other.unlike(found, rows) if len(rows) else (rows, [])
+    if not columns:
+        return
+    mixed = rows[pd.Series(parts).groupby(found[rows]).transform("nunique").to_numpy() > 1]
+    wrong = (
+        f"In {other.table.name}, rows with the same {right.column} differ in "
+        f"{' and '.join(columns)}: {some(dict.fromkeys(right.shown[mixed]))} (the first on rows "
+        f"{some(other.table.rows[mixed[found[mixed] == found[mixed[0]]]])})."
     )
-
-
-def _side(readings: Readings, text: str, rows: Ints | None) -> _Side:
-    """From `COLUMN`, `COLUMN:digits` or `ROUTE,FROM,TO`."""
-    table = readings.table
-    names = text.split(",") if text.count(",") == 2 and text not in table.columns else [text]
-    columns = []
-    for name in names:
-        column = table.find(name.removesuffix(DIGITS))
-        if column is None:
-            raise InputError(missing_column(name, [table], option("on")))
-        columns.append(column)
-    keep = slice(None) if rows is None else rows
-    keys = shown = texts(table.cells(columns[0]))[keep]
-    ends = [column_numbers(table, column)[keep] for column in columns[1:]]
-    if not ends and "from" in readings.values and "to" in readings.values:
-        ends = [readings.values[role].to_numpy()[keep] for role in ("from", "to")]
-    spans = Spans(np.zeros(len(keys), int), np.minimum(*ends), np.maximum(*ends)) if ends else None
-    keys = digits_only(keys) if names[0].endswith(DIGITS) else keys
-    start = readings.fields.get("from")
-    unit = start.unit if start and columns[1:2] in ([], [start.column]) else None
-    return _Side(columns[0], shown, keys, spans, len(names) > 1, unit)
-
-
-def _no_match(sections: Table, left: _Side, table: Table, right: _Side) -> str:
-    def examples(keys: np.ndarray) -> str:
-        return ", ".join(pd.Series(keys).dropna().unique()[:3]) or "nothing"
-
-    return (
-        f"No row of {table.name} matches a section of {sections.name}: {left.column} holds "
-        f"{examples(left.keys)}, but {right.column} holds {examples(right.keys)}. "
-        + _remedy(sections, left, right)
-    )
-
-
-def _remedy(sections: Table, left: _Side, right: _Side) -> str:
-    """The `--on` that matches the most rows, with another column or with digits alone."""
-    wanted = {"": right.keys[:20_000], DIGITS: digits_only(right.keys[:20_000])}
-    trials = [(left.column + DIGITS, digits_only(left.keys))]
-    for column in dict.fromkeys([left.column, *sections.columns]):
-        if sections.cells(column).dtype.kind != "f" or column == left.column:
-            trials.insert(-1, (column, texts(sections.cells(column))))
-    scores = {}
-    for name, known in trials:
-        for suffix, keys in wanted.items():
-            matched = match_ids(keys, known)
-            scores[name, suffix] = len(set(matched[matched >= 0]))
-    name, suffix = max(scores, key=lambda trial: scores[trial])
-    if 3 * scores[name, suffix] < min(len(set(wanted[""])), len(set(left.keys))) or not any(
-        scores.values()
-    ):
-        return f"Name two columns that hold the same ids, as {option('on', 'LEFT=RIGHT')}."
-    why = (
-        "They match without their prefix" if suffix or name.endswith(DIGITS) else f"{name} matches"
-    )
-    return f"{why}: use {option('on', f'{name}={right.column}{suffix}')}"
+    remedy = f"join on all that tells them apart, as {option('on', 'STREET,SECTION')}"
+    if rule is None:
+        raise InputError(
+            f"{wrong} If they are different sections, {remedy}. If they are the same, "
+            f"{option('duplicates')} worst, mean or first reduces these {len(mixed):,} rows to "
+            f"{len(set(found[mixed])):,}."
+        )
+    findings.problem("unlike_rows", wrong, f"They are taken as one section's. If not, {remedy}.")
 
 
 def _report(
-    table: Table, right: _Side, owners: np.ndarray, unmatched: np.ndarray, findings: Findings
+    table: Table, right: Side, owners: np.ndarray, unmatched: np.ndarray, findings: Findings
 ) -> None:
     stray = np.flatnonzero(pd.isna(owners))
     findings.each(
@@ -208,14 +148,19 @@ def _report(
     )
 
 
-def _own(other: Readings, key: str, rows: Ints, values: pd.DataFrame) -> pd.DataFrame:
+def _own(other: Readings, key: tuple[str, ...], rows: Ints, values: pd.DataFrame) -> pd.DataFrame:
     """The joined table's columns, showing the mean where a mean is what is used."""
-    frame = other.table.frame.drop(columns=key, errors="ignore")
+    frame = other.table.frame.drop(columns=list(key), errors="ignore")
     whole = {name: "Int64" for name, kind in frame.dtypes.items() if kind.kind in "iu"}
     flags = {name: "boolean" for name, kind in frame.dtypes.items() if kind.kind == "b"}
     own = frame.astype(whole | flags).reindex(rows).reset_index(drop=True)
     for role, item in other.fields.items():
-        if role not in (*KEYS, *LABELS, "grade") and item.column in own and item.unit != "share":
+        if (
+            role not in (*KEYS, *LABELS, "grade")
+            and item.column in own
+            and item.unit != "share"
+            and item.table is other.table
+        ):
             as_read = other.values[role].reindex(rows).to_numpy()
             if not np.array_equal(as_read, values[role].to_numpy(), equal_nan=True):
                 own[item.column] = values[role]

@@ -8,14 +8,14 @@ import pandas as pd
 from pavemr_gis.remedies import option
 
 from ..findings import Findings
-from .fields import Field
+from .field import Field
 from .joins import Aligned
 from .surfaces import HPMS_SURFACES
 from .table import squash
 from .words import Words
 
 # Fields that only an HPMS table is likely to have.
-_HPMS_FIELDS = ("f_system", "through_lanes", "facility_type", "urban_code", "cracking_percent")
+_HPMS_FIELDS = ("f_system", "through_lanes", "cracking_percent", "data_item")
 
 
 @dataclass(frozen=True, eq=False)

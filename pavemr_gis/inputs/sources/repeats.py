@@ -8,8 +8,10 @@ import pandas as pd
 from pavemr_gis.model import InputError, Ints
 from pavemr_gis.remedies import option
 
+from ..cells import distinct
 from ..findings import Findings
 from ..wording import counted, some
+from .dates import survey_times
 from .readings import Readings
 from .roles import KEYS, LABELS
 from .table import squash
@@ -75,20 +77,38 @@ def _mean_condition(readings: Readings) -> pd.Series:
 def _refusal(readings: Readings, clashing: pd.Series, group: pd.Series, keys: np.ndarray) -> str:
     table, dated = readings.table, "surveyed" in readings.values
     rows = table.rows[group.index[group == clashing.iloc[0]]]
-    dates = [name for name in table.columns if "year" in squash(name) or "date" in squash(name)]
-    by_date = option("fields", f"surveyed={dates[0] if dates else 'COLUMN'}")
-    return (
+    message = (
         f"{table.name} has different values for the same id{' and survey date' * dated}: "
-        f"{some(dict.fromkeys(keys[clashing.index]))} (the first on rows {some(rows)}). "
-        "Choose among them with "
-        f"{option('duplicates')} worst, mean or first"
-        + (
-            "."
-            if dated
-            else f", or take the latest with {by_date}. If the rows are different sections, name a "
-            f"column that tells them apart with {option('fields', 'id=COLUMN')}."
-        )
+        f"{some(dict.fromkeys(keys[clashing.index]))} (the first on rows {some(rows)})."
     )
+    kept = f"which leaves {group.nunique():,} of its {len(table):,} rows"
+    dates, others = _telling_apart(readings, group)
+    if others and (item := readings.fields.get("id")):
+        key = option("fields", f"id={','.join((*item.columns, others[0]))}")
+        message += f" If they are different sections, {key} keeps them all."
+    elif not dated:
+        key = option("fields", "id=COLUMN,COLUMN")
+        message += f" If they are different sections, name what tells them apart, as {key}."
+    if dates and not dated:
+        message += f" To take the latest, {kept}, give {option('fields', f'surveyed={dates[0]}')}."
+    rules = f"{option('duplicates')} worst, mean or first"
+    return f"{message} To keep one for each id, {kept}, give {rules}."
+
+
+def _telling_apart(readings: Readings, group: pd.Series) -> tuple[list[str], list[str]]:
+    """The unused columns of dates, and the others in which each id's rows all differ."""
+    table, used = readings.table, {item.column for item in readings.fields.values()}
+    used -= {readings.fields[role].column for role in LABELS if role in readings.fields}
+    dates, others = [], {}
+    for column in (column for column in table.frame if column not in used):
+        cells = table.cells(column)[group.index]
+        if "year" in squash(column) or "date" in squash(column):
+            dates += [column] * bool(np.isfinite(survey_times(cells)).any())
+        elif cells.dtype.kind != "f":
+            codes = distinct(cells)[0]
+            if not pd.DataFrame({"id": group, "cell": codes}).duplicated().any():
+                others[column] = codes.max()
+    return dates, sorted(others, key=lambda column: others[column])
 
 
 def _report(

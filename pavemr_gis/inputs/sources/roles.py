@@ -1,6 +1,8 @@
 """The parts that a column can play, with their conventional names and their units."""
 
+import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from .table import squash
 
@@ -11,7 +13,11 @@ _LENGTH = {
     "km": "km kilometers kilometres",
     "mi": "mi mile miles",
 }
-_AREA = {"m2": "m2 sqm sm", "ft2": "ft2 sqft sf sqfeet", "yd2": "yd2 sqyd sy sqyds sqyards"}
+_AREA = {
+    "m2": "m2 sqm sm squaremeters squaremetres",
+    "ft2": "ft2 sqft sf sqfeet squarefeet",
+    "yd2": "yd2 sqyd sy sqyds sqyards squareyards",
+}
 _SHARE = {"percent": "pct percent perc", "share": "share fraction"}
 
 
@@ -27,6 +33,36 @@ class Role:
     def unit_spelt(self, text: str) -> str | None:
         return next((u for u, spelt in self.units.items() if squash(text) in spelt.split()), None)
 
+    def unit_in_name(self, column: str) -> str | None:
+        """The unit that ends a column's name, as in `Length (ft)` or `SEG_MILES`."""
+        words = name_words(column.replace("%", " pct"))
+        endings = [squash("".join(words[k:])) for k in range(len(words))]
+        units = filter(None, map(self.unit_spelt, endings))
+        return self.spellings.get(split_year(column)[0]) or next(units, None)
+
+    @cached_property
+    def spellings(self) -> dict[str, str | None]:
+        """Every name for the role, likeliest first, with the unit that it says."""
+        with_units = {
+            name + spelling: unit
+            for name in self.names.split()
+            for unit, spellings in self.units.items()
+            for spelling in spellings.split()
+        }
+        plain: dict[str, str | None] = dict.fromkeys(self.names.split())
+        return with_units | self.implied | plain
+
+
+def name_words(column: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column))
+
+
+def split_year(column: str) -> tuple[str, int | None]:
+    """A column's name, squashed and without any year in it, and that year, as in `PCI_2024`."""
+    found = re.search(r"(?:(?<![a-z])fy[ _]?)?(?<!\d)((?:19[5-9]|20\d)\d)(?!\d)", column.lower())
+    rest = column[: found.start()] + column[found.end() :] if found else column
+    return (squash(rest), int(found[1])) if found and rest.strip() else (squash(column), None)
+
 
 def _all(names: str, unit: str) -> dict[str, str]:
     return dict.fromkeys(names.split(), unit)
@@ -37,13 +73,18 @@ ROLES = {
         "sectionid segmentid segid secid sectid secnum sectionno sectionnumber segmentno id "
         "roadinventoryid assetid facilityid linkid uniqueid uid roadsegmentid section segment"
     ),
-    "name": Role("name streetname roadname stname rdname fullname street road routename hwyid"),
-    "pci": Role("pci pciscore pcivalue pcirating currentpci avgpci pavementconditionindex"),
+    "name": Role(
+        "name streetname roadname stname rdname fullname street road routename hwyid branchname"
+    ),
+    "pci": Role(
+        "pci pciscore pcivalue pcirating currentpci avgpci pavementconditionindex pcicurrent "
+        "latestpci lastpci sectionpci oci ociscore currentoci overallconditionindex"
+    ),
     "paser": Role("paser paserrating paserscore"),
     "rating": Role(""),
     "grade": Role(
         "grade condition cond conditionclass conditioncategory conditionrating pavementcondition "
-        "rating"
+        "rating smoothness"
     ),
     "iri": Role(
         "iri avgiri iriavg meaniri irimean mri",
@@ -53,10 +94,10 @@ ROLES = {
     "cracking": Role(
         "cracking crack cracks fatiguecracking", _SHARE, _all("pctcracking", "percent")
     ),
-    "rutting": Role("rutting rut rutdepth avgrut rutavg", {"in": "in inch inches", "mm": "mm"}),
+    "rutting": Role("rutting rut rutdepth avgrut rutavg", {"in": 'in inch inches "', "mm": "mm"}),
     "friction": Role("friction skid skidnumber frictionnumber sn40 fn40", {"sn": "sn", "mu": "mu"}),
     "length": Role(
-        "length len sectionlength segmentlength seglength seglen",
+        "length len sectionlength segmentlength seglength seglen distance",
         _LENGTH,
         _all("miles centerlinemiles", "mi") | {"km": "km", "feet": "ft"},
     ),
@@ -93,23 +134,26 @@ ROLES = {
     "surveyed": Role(
         "surveyed surveyyear surveydate inspected inspectiondate inspectionyear inspdate inspyear "
         "lastinspection dateinspected datesurveyed yearsurveyed ratingdate ratingyear daterated "
-        "yearrated"
+        "yearrated rated lastinspectiondate lastinspected"
     ),
     "route": Role("route routeid rte routenumber routeno routekey"),
     "from": Role(
-        "from begin beg start frommeasure routefrom beginmeasure beginpoint fromchainage",
+        "from begin beg start frommeasure routefrom beginmeasure beginpoint fromchainage "
+        "startchainage chainagefrom",
         _LENGTH,
         _all(
             "bmp frommp beginmp begmp startmp mpfrom mpstart mpbegin mpbeg "
             "frommilepost beginmilepost",
             "mi",
-        ),
+        )
+        | _all("kmfrom kmstart kmbegin", "km"),
     ),
     "to": Role(
-        "to end tomeasure routeto endmeasure endpoint tochainage",
+        "to end tomeasure routeto endmeasure endpoint tochainage endchainage chainageto",
         _LENGTH,
-        _all("emp tomp endmp mpto mpend tomilepost endmilepost", "mi"),
+        _all("emp tomp endmp mpto mpend tomilepost endmilepost", "mi") | _all("kmto kmend", "km"),
     ),
+    "geometry": Role(""),
 }
 
 RATINGS = ("pci", "paser", "rating", "grade")

@@ -1,26 +1,31 @@
 """Each section's length, width, area and traffic: stated, measured, or by default."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import Flags, Floats, InputError
 from pavemr_gis.remedies import option
-from pavemr_gis.units import METRES, SQUARE_METRES
 
 from ..findings import Findings
 from ..wording import counted
+from . import posts
 from .classes import DEFAULTS
-from .fields import Field
+from .conventions import Conventions
+from .field import Field
 from .ground import Drawn
 from .identity import Sections
 from .joins import Aligned
-from .units import UnclearUnitError, size_unit, truck_unit
+from .roles import SIZES
+from .size_units import FACTORS, size_unit, total, units_by_area
+from .units import UnclearUnitError, truck_unit
 
 DEFAULT_LENGTH_M = 200.0
 # A stated length disagrees with its line when it is off by more than both of these.
 TOLERATED_SHARE, TOLERATED_M = 0.1, 5.0
+# Length times width may be this many times more or less than the stated area.
+AREA_MARGIN = 1.5
 _ROW_LIMITS = {"length": (0, 1e6), "width": (0.5, 150), "area": (0, 1e8)}
 
 
@@ -40,6 +45,7 @@ class Sizer:
     """The standard class of each section."""
     costs_given: bool
     """Every cost is explicit, so defaults hardly matter and are listed once."""
+    conventions: Conventions
     findings: Findings
     used: dict[str, Field] = field(default_factory=dict)
 
@@ -51,9 +57,12 @@ class Sizer:
     def sizes(self, drawn: Drawn) -> dict[str, Floats]:
         lanes, lane_width = self._stated("lanes"), self.defaults["lane_width_m"].to_numpy()
         class_lanes = self.defaults["lanes"].to_numpy(float)
+        self._infer_units_from_area(lanes)
         length = self._length(drawn)
         width = self._stated_size("width", self.unknown, lanes)
         area = self._area(length, width, drawn)
+        usual_width = first_known(lanes, class_lanes) * lane_width
+        width, area = self._agreed(length, width, area, usual_width)
         likely_width = first_known(width, lanes * lane_width, class_lanes * lane_width)
         length = self._default_length(first_known(length, area / likely_width), drawn)
         if self._origin("width") == "stored" and self._origin("area") == "user":
@@ -91,6 +100,52 @@ class Sizer:
             self.unknown, *(t.values[role].to_numpy(float) for t in self._having(role))
         )
 
+    def _infer_units_from_area(self, lanes: Floats) -> None:
+        homes = {role: tables[0] for role in SIZES if (tables := self._having(role))}
+        sizes = {r: (t.readings.fields[r], t.values[r].to_numpy(float)) for r, t in homes.items()}
+        if all(item.unit for item, _ in sizes.values()):
+            return
+        for role, unit in units_by_area(sizes, lanes).items():
+            if not (item := sizes[role][0]).unit:
+                homes[role].readings.fields[role] = replace(item, unit=unit)
+                self.findings.routine(
+                    f"{item.column} is taken as {unit}: it makes the sizes agree."
+                )
+
+    def _agreed(
+        self, length: Floats, width: Floats, area: Floats, usual_width: Floats
+    ) -> tuple[Floats, Floats]:
+        """Width and area, less a recognised one if length times width is far from the area.
+
+        If both were only recognised, the one that gives the less usual width is left out.
+        """
+        known = np.isfinite(length * width * area)
+        if not known.any() or {self._origin("width"), self._origin("area")} & {None, "stored"}:
+            return width, area
+        if 1 / AREA_MARGIN < np.median((length * width / area)[known]) < AREA_MARGIN:
+            return width, area
+        widths = {"width": width, "area": area / length}
+        oddness = {r: abs(np.log(np.median((w / usual_width)[known]))) for r, w in widths.items()}
+        guessed = [role for role in widths if self._origin(role) == "name"]
+        odd = max(guessed, key=lambda role: oddness[role], default=None)
+        odd = None if self.conventions.as_released else odd
+        stated, item = self.used["area"], self.used[odd or "area"]
+        totals = [
+            total("area", each[known], stated.unit or "m2") for each in (area, length * width)
+        ]
+        self.findings.doubt(
+            "doubtful_column",
+            item.place,
+            f"{stated.where} gives {totals[0]}, but length times {self.used['width'].column} gives "
+            f"{totals[1]}.",
+            f"{item.column} is not used. To use it instead: {item.as_option(item.unit)}"
+            if odd
+            else f"{item.column} is used. To leave it out: {item.off_option()}",
+        )
+        for table in self._having(odd) if odd else ():
+            table.leave_out(item.role)
+        return self.unknown if odd == "width" else width, self.unknown if odd == "area" else area
+
     def _stated_size(
         self, role: str, measured: Floats, lanes: Floats, needed: bool = False
     ) -> Floats:
@@ -104,18 +159,19 @@ class Sizer:
                 if item.origin == "user" or needed:
                     raise
                 kind = "unclear_unit" if isinstance(error, UnclearUnitError) else "wrong_unit"
-                self.findings.problem(kind, str(error), "The column is not used.")
+                self.findings.doubt(kind, item.place, str(error), "The column is not used.")
+                table.leave_out(role)
                 continue
             if not item.unit:
-                self.findings.note(
-                    f"{item.column} is taken as {unit}: its values fit no other unit."
-                )
+                note = f"{item.column} is taken as {unit}: its values fit no other unit."
+                self.findings.routine(note)
+                item = table.readings.fields[role] = replace(item, unit=unit)
             self.used.setdefault(role, item)
             result = first_known(result, self._in_metres(item, values, unit))
         return result
 
     def _in_metres(self, item: Field, values: Floats, unit: str) -> Floats:
-        size = values * (METRES | SQUARE_METRES)[unit]
+        size = values * FACTORS[unit]
         low, high = _ROW_LIMITS[item.role]
         wrong = ((size < low) | (size > high)) & (item.origin != "stored")
         self.findings.each(
@@ -153,17 +209,38 @@ class Sizer:
         """A named or stored length stands; otherwise the line's does."""
         undrawn = bool(np.isnan(drawn.length).all())
         lines = np.where(np.isfinite(drawn.area), np.nan, drawn.length)
-        needed = undrawn and not self._having("area")
-        stated = self._stated_size("length", drawn.length, self.unknown, needed)
         if undrawn:
-            return first_known(stated, self._between_mileposts())
+            return self._undrawn_length()
+        stated = self._stated_size("length", drawn.length, self.unknown)
         stated = self._shared_out(stated, drawn.length, drawn.length)
         stands = self._origin("length") in ("user", "stored")
         self._report_disagreements(stated, lines, stands)
         if stands:
             return first_known(stated, drawn.length)
-        self.findings.note("Lengths are measured on the ground from the geometry.")
+        self.findings.routine("Lengths are measured on the ground from the geometry.")
         return first_known(lines, stated, drawn.length)
+
+    def _undrawn_length(self) -> Floats:
+        """A stated length, checked against any mileposts, which also fill its gaps."""
+        main = self.tables[-1]
+        span, unit = posts.spans(main), posts.post_unit(main)
+        between = self.unknown if span is None or unit is None else span * FACTORS[unit]
+        for table in self._having("length"):
+            item, values = table.readings.fields["length"], table.values["length"].to_numpy(float)
+            if posts.is_contradicted(item, values, main, self.findings):
+                table.leave_out("length")
+            elif span is None:
+                posts.refuse_running_distance(item, values, main)
+        has_unit = any(table.readings.fields["length"].unit for table in self._having("length"))
+        needed = not self._having("area") and bool(np.isnan(between).all())
+        stated = self._stated_size(
+            "length", self.unknown if has_unit else between, self.unknown, needed
+        )
+        if "length" in self.used:
+            stays = self.conventions.as_released or self._origin("length") == "stored"
+            return stated if stays else first_known(stated, between)
+        measured = posts.lengths_between(main, self.findings)
+        return stated if measured is None else measured
 
     def _report_disagreements(self, stated: Floats, lines: Floats, stands: bool) -> None:
         off = np.abs(stated - lines) > np.maximum(TOLERATED_SHARE * lines, TOLERATED_M)
@@ -176,21 +253,6 @@ class Sizer:
         ]
         action = f"{column} is used." if stands else "The line's length is used."
         self.findings.each("length_disagrees", self.sections.ids[off], problems, action)
-
-    def _between_mileposts(self) -> Floats:
-        main = self.tables[-1]
-        if "length" in self.used or "from" not in main.values or "to" not in main.values:
-            return self.unknown
-        start, end = (main.readings.fields[role] for role in ("from", "to"))
-        unit = start.unit or end.unit
-        if unit is None:
-            raise InputError(
-                f"{start.where}: the mileposts give the lengths, but their unit is not known. "
-                f"Give it, as {start.as_option('mi')}."
-            )
-        self.findings.note(f"Lengths run from {start.column} to {end.column}, in {unit}.")
-        span = (main.values["to"] - main.values["from"]).abs().to_numpy(float) * METRES[unit]
-        return np.where(span > 0, span, np.nan)
 
     def _area(self, length: Floats, width: Floats, shapes: Drawn) -> Floats:
         drawn, lengths = shapes.area, shapes.length
@@ -208,7 +270,8 @@ class Sizer:
                 "area_m2 is used. Clear it to have it worked out again.",
             )
         if np.isfinite(drawn).any() and origin not in ("user", "stored"):
-            self.findings.note("Areas are measured on the ground from the polygons.")
+            self.findings.routine("Areas are measured on the ground from the polygons.")
+            self.used.pop("area", None)
             return first_known(drawn, stated)
         return first_known(stated, drawn)
 

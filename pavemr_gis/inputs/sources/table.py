@@ -3,12 +3,16 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
 
 from pavemr_gis.model import InputError, Ints
+from pavemr_gis.remedies import option
 
+from ..cells import texts
+from ..wording import some
 from .columns import free_name
 
 SHAPEFILE_NAME_LENGTH = 10
@@ -21,6 +25,8 @@ class FileOptions:
     encoding: str | None = None
     decimal_mark: str | None = None
     io_engine: str = "pyogrio"
+    header_row: int | None = None
+    """The header's row in a sheet or text file of sections, counted from 1."""
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, object] | None) -> "FileOptions":
@@ -40,7 +46,10 @@ class FileOptions:
                 f"The setting encoding is '{encoding}', which is not known. "
                 "Use a name such as utf-8, cp1252 or cp1250."
             ) from None
-        return cls(encoding, marks[mark], engine)
+        row = given.get("header_row")
+        if row and not (row.isdecimal() and int(row)):
+            raise InputError(f"The setting header_row is '{row}'. Give the row's number, from 1.")
+        return cls(encoding, marks[mark], engine, int(row) if row else None)
 
 
 class Doubt(NamedTuple):
@@ -68,6 +77,8 @@ class Table:
     doubts: tuple[Doubt, ...] = ()
     units: dict[str, str] = field(default_factory=dict)
     """What a row of units under the header says of each column."""
+    domains: dict[str, dict[str | None, str]] = field(default_factory=dict)
+    """The words that the file gives for a column's codes."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -82,6 +93,24 @@ class Table:
 
     def cells(self, column: str) -> pd.Series:
         return self.raw[column] if column in self.raw else self.frame[column]
+
+    @cached_property
+    def data_item(self) -> str | None:
+        """What an HPMS file's column VALUE_NUMERIC holds. Refuses one that holds several items."""
+        column = self.find("value_numeric") and self.find("data_item")
+        items = self.words(column).dropna().unique() if column else []
+        if len(items) > 1:
+            raise InputError(
+                f"{self.name} holds several items in one column: {some(items)}. Save the rows of "
+                f"each {column} as a file of its own, and add the others with {option('join')}."
+            )
+        return next(iter(items), None)
+
+    def words(self, column: str, most: int | None = None) -> pd.Series:
+        """The cells as text, with the file's own word in place of each code that has one."""
+        domain = self.domains.get(column, {})
+        codes = pd.Series(texts(self.cells(column)[:most]), dtype=object)
+        return codes.map(lambda code: domain.get(code, code)) if domain else codes
 
     def find(self, wanted: str) -> str | None:
         """The column that the user means, whatever its case or spacing, even if cut short."""

@@ -1,7 +1,7 @@
 """Layers that GDAL reads, through pyogrio or Fiona, and frames that are already in memory."""
 
-import json
 import re
+import sqlite3
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,11 +16,18 @@ from pavemr_gis.database import quoted
 from pavemr_gis.model import InputError
 from pavemr_gis.remedies import option
 
+from . import domains
+from .completeness import damaged, download_doubts, refuse_skipped_features
 from .delimited import western_guess
+from .markup import with_popup_attributes
 from .table import FileOptions, Table, column_names
 
 _ONE_LAYER = (".shp", ".dbf", ".geojson", ".json", ".geojsonl", ".fgb")
 _WITH_FEATURE_IDS = (".gpkg", ".gdb", ".sqlite")
+_DAMAGE = re.compile(
+    "malformed|Unterminated|no element found|unclosed token|Unexpected I/O|Fatal error pars"
+)
+_EXACT_BELOW = 2**53  # A float holds no larger whole number exactly.
 
 
 @contextmanager
@@ -31,7 +38,9 @@ def _gdal(path: Path, name: str) -> Iterator[None]:
             yield
         except (UnicodeDecodeError, InputError):
             raise
-        except (RuntimeError, ValueError, OSError) as error:  # Both engines' errors are these.
+        except (RuntimeError, ValueError, OSError, sqlite3.Error) as error:  # From both engines.
+            if _DAMAGE.search(str(error)):
+                raise damaged(name) from error
             reason = re.split(r"[.;]+ It might", str(error).replace(str(path), path.name))[0]
             raise InputError(
                 f"{name} cannot be read: {reason.rstrip('.')}. Check that it opens in QGIS, and "
@@ -58,26 +67,29 @@ def read_layer(path: Path, name: str, layer: str | None, options: FileOptions) -
             table = read(path, name, layer, "utf-8" if unmarked else None)
     except UnicodeDecodeError:
         table = _in_code_page(path, name, layer, options.encoding)
-    if path.suffix.lower() in (".geojson", ".json"):
-        _refuse_skipped_features(path, name, len(table))
-    return replace(table, decimal_mark=options.decimal_mark)
+    with _gdal(path, name):
+        table = _with_what_gdal_omits(table, path, layer)
+    return with_popup_attributes(replace(table, decimal_mark=options.decimal_mark))
 
 
-def _refuse_skipped_features(path: Path, name: str, read: int) -> None:
-    """GDAL passes over a GeoJSON feature whose `type` is wrong, without a word."""
-    content = path.read_bytes()
-    if content.count(b'"geometry"') <= read:
-        return
-    try:
-        features = json.loads(content.decode("utf-8-sig", "replace"))["features"]
-    except (ValueError, KeyError, TypeError):
-        return
-    for row, feature in enumerate(features if len(features) > read else [], start=1):
-        if not isinstance(feature, dict) or feature.get("type") != "Feature":
-            raise InputError(
-                f"{name}: only {read} of its {len(features)} features can be read. "
-                f'Feature {row} lacks "type": "Feature". Mend it, or export the layer again.'
-            )
+def _with_what_gdal_omits(table: Table, path: Path, layer: str | None) -> Table:
+    """The table with its domains, and with any sign that features are missing."""
+    match path.suffix.lower():
+        case ".geojson" | ".json":
+            content = path.read_bytes()
+            refuse_skipped_features(content, table.name, len(table))
+            doubts = (*download_doubts(content, table.name, len(table)), *table.doubts)
+            return replace(table, doubts=doubts, domains=domains.in_arcgis_json(content))
+        case ".gpkg" if layer:
+            return replace(table, domains=domains.in_geopackage(path, layer))
+        case ".gdb" if layer:
+            return replace(table, domains=domains.in_geodatabase(path, layer))
+        case ".fgb":
+            import pyogrio
+
+            if pyogrio.read_info(path)["features"] > len(table):
+                raise damaged(table.name)
+    return table
 
 
 def _in_code_page(path: Path, name: str, layer: str | None, encoding: str | None) -> Table:
@@ -121,6 +133,9 @@ def _with_pyogrio(path: Path, name: str, layer: str | None, encoding: str | None
     columns = zip(column_names(meta["fields"]), fields, meta["dtypes"], strict=True)
     index = pd.RangeIndex(len(ids))
     frame = pd.DataFrame({column: _as_stored(*rest) for column, *rest in columns}, index=index)
+    for column, field, stored in zip(frame, meta["fields"], meta["dtypes"], strict=True):
+        if stored == "int64" and frame[column].hasnans and _is_rounded(frame[column]):
+            frame[column] = _exact_integers(path, layer, encoding, field, frame[column])
     geometry = None
     if shapes is not None:
         import geopandas as gpd
@@ -156,9 +171,25 @@ def _with_m_values(
 
 def _as_stored(values: np.ndarray, stored: str) -> Any:
     """Whole numbers and flags with nulls among them arrive as floats."""
-    if values.dtype.kind == "f" and stored.startswith(("int", "bool")):
+    was_whole = values.dtype.kind == "f" and stored.startswith(("int", "bool"))
+    if was_whole and not _is_rounded(pd.Series(values)):
         return pd.array(values.astype(float), dtype="boolean" if stored == "bool" else "Int64")
     return values
+
+
+def _is_rounded(cells: pd.Series) -> bool:
+    return cells.dtype.kind == "f" and bool((cells.abs() >= _EXACT_BELOW).any())
+
+
+def _exact_integers(
+    path: Path, layer: str | None, encoding: str | None, field: str, rounded: pd.Series
+) -> pd.Series:
+    """Without its nulls, a column of large whole numbers arrives as it is stored."""
+    import pyogrio
+
+    only = {"columns": [field], "where": f"{quoted(field)} IS NOT NULL", "read_geometry": False}
+    (values,) = pyogrio.raw.read(path, layer=layer, encoding=encoding, **only)[3]
+    return pd.Series(values, rounded.dropna().index, "Int64").reindex(rounded.index)
 
 
 def _with_fiona(path: Path, name: str, layer: str | None, encoding: str | None) -> Table:
@@ -170,7 +201,10 @@ def _with_fiona(path: Path, name: str, layer: str | None, encoding: str | None) 
         raise InputError("Fiona is not installed. Leave out the setting io_engine.") from None
     if encoding:  # Fiona replaces the bytes that it cannot decode; pyogrio refuses them.
         _with_pyogrio(path, name, layer, encoding)
-    return from_frame(gpd.read_file(path, layer=layer, encoding=encoding, engine="fiona"), name)
+    table = from_frame(gpd.read_file(path, layer=layer, encoding=encoding, engine="fiona"), name)
+    if rounded := [column for column in table.frame if _is_rounded(table.frame[column])]:
+        table.frame[rounded] = _with_pyogrio(path, name, layer, encoding).frame[rounded]
+    return table
 
 
 def from_frame(frame: pd.DataFrame, name: str) -> Table:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.inputs.findings import in_order
+from pavemr_gis.inputs.overview import overview
 from pavemr_gis.inputs.wording import counted
 from pavemr_gis.model import NOTHING, Rule
 from pavemr_gis.remedies import is_remedy
@@ -20,8 +22,15 @@ MOST_IDS = 6
 
 def assumptions(facts: Facts) -> list[Panel]:
     """The network and the money, the treatments, and any rules of the agency's."""
-    panels = [Panel("Roads and money", list(_basis(facts))), _treatments(facts), _rules(facts)]
-    return list(filter(None, panels))
+    basis = Panel("Roads and money", list(_basis(facts)))
+    return list(filter(None, [basis, _as_read(facts), _treatments(facts), _rules(facts)]))
+
+
+def _as_read(facts: Facts) -> Panel:
+    """The figures with which a check of the data ends."""
+    read = overview(facts.tables.data)
+    note = f"Means and shares are by area, before any ageing. {read.years}"
+    return Panel("The network as it was read", table=Table(read.header, read.rows, note=note))
 
 
 def _basis(facts: Facts) -> Iterator[str]:
@@ -128,7 +137,7 @@ def _without_advice(text: str) -> str:
 
 def data_problems(facts: Facts) -> Table | None:
     """A row for each kind of problem, with its first case as the example."""
-    problems = facts.tables.data.network.problems
+    problems = in_order(facts.tables.data.network.problems)
     rows = []
     for _, cases in problems.groupby("kind", sort=False, dropna=False):
         first = cases.iloc[0].fillna("")

@@ -36,7 +36,7 @@ def charts(facts: Facts) -> list[Panel]:
 def _condition(facts: Facts) -> Panel:
     words = facts.words
     name = words.measure
-    mean = _trend(facts, "mean_condition", f"Average {name}", words.scale.from_condition)
+    mean = _trend(facts, "condition", f"Average {name}", lambda reading: reading)
     poor = _trend(facts, "poor_share", "Poor (% of the area)", lambda share: 100 * share)
     text = f"On the {name} scale, {words.direction}. {poor_meaning(facts)}"
     return Panel("Condition, against doing nothing", [text], [mean, poor])
@@ -170,12 +170,12 @@ def _scenarios(facts: Facts) -> Panel:
     shown = [0, *sorted(others, key=lambda s: (-tree.budgets[s].sum(), s))]
     total = outcome.scenario_cost + outcome.scenario_change_cost
     cuts, extra = tree.budgets[0] - tree.budgets, total - total[0]
-    cut_today, final = cuts @ facts.problem.discount, facts.by_year("mean_condition")[:, -1]
+    cut_today, final = cuts @ facts.problem.discount, facts.by_year("condition")[:, -1]
     rows = [
         [
             tree.describe(s),
             words.exact(tree.budgets[s].sum()),
-            words.condition(final[s]),
+            words.reading(final[s]),
             words.exact(total[s]),
             words.exact(extra[s]) if s else "",
             words.money(extra[s] / cut_today[s]) if cut_today[s] > 0 else "",

@@ -53,7 +53,7 @@ def _cost_card(facts: Facts) -> Card:
 
 def _condition_card(facts: Facts) -> Card:
     words = facts.words
-    today, end, idle = map(words.condition, _today_end_and_idle(facts, "mean_condition"))
+    today, end, idle = map(words.reading, _today_end_and_idle(facts, "condition"))
     return Card(
         f"Condition by {facts.tree.years[-1]}",
         f"{today} → {end}",
@@ -143,15 +143,13 @@ def _all_years(facts: Facts) -> Panel:
     words, today = facts.words, facts.today
 
     def state(mean: float, poor: float) -> list[str]:
-        return [words.condition(mean), area_percent(poor)]
+        return [words.reading(mean), area_percent(poor)]
 
-    rows = [
-        ["Start", "", "", "", *state(float(today["mean_condition"]), float(today["poor_share"]))]
-    ]
+    rows = [["Start", "", "", "", *state(float(today["condition"]), float(today["poor_share"]))]]
     for year, node in zip(facts.announced.itertuples(), facts.tree.node[0], strict=True):
         treated = facts.count(facts.plan.choices[:, node] != NOTHING)
         work = words.exact(year.budget), words.exact(year.spend), f"{treated:,}"
-        rows.append([str(year.year), *work, *state(year.mean_condition, year.poor_share)])
+        rows.append([str(year.year), *work, *state(year.condition, year.poor_share)])
     header = ["Year", "Budget", "Spend", f"{facts.unit.capitalize()}s", words.scale.name, "Poor"]
     note = f"Condition is at the year's end, averaged by area. {poor_meaning(facts)}"
     return Panel("Year by year, if budgets come as announced", table=Table(header, rows, note=note))
@@ -195,12 +193,12 @@ def _leanest_sentence(facts: Facts) -> str:
     tree, words, lean = facts.tree, facts.words, facts.leanest
     if lean == 0:
         return "No scenario has less money in all than the announced one."
-    mean, poor = (facts.by_year(column)[:, -1] for column in ("mean_condition", "poor_share"))
+    mean, poor = (facts.by_year(column)[:, -1] for column in ("condition", "poor_share"))
     shares = area_percent(poor[lean]), area_percent(poor[0])
     more = ", and {} of the area poor against {}".format(*shares) if shares[0] != shares[1] else ""
     return (
         f"In the leanest case ({tree.describe(lean)}), {tree.years[-1]} ends with an average "
-        f"{words.measure} of {words.condition(mean[lean])} against {words.condition(mean[0])} "
+        f"{words.measure} of {words.reading(mean[lean])} against {words.reading(mean[0])} "
         f"as announced{more}."
     )
 

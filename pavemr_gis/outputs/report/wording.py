@@ -70,7 +70,11 @@ class Words:
 
     def condition(self, mean: float) -> str:
         """A mean, with one more decimal than a single reading has."""
-        return f"{float(self.scale.from_condition(mean)):.{self.scale.decimals + 1}f}"
+        return self.reading(float(self.scale.from_condition(mean)))
+
+    def reading(self, mean: float) -> str:
+        """A mean that is on the user's scale already."""
+        return f"{mean:.{self.scale.decimals + 1}f}"
 
     @property
     def measure(self) -> str:

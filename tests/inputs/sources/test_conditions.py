@@ -9,7 +9,7 @@ from tests.inputs.sources.builders import Q, listed, read, refusal, roads, said,
     [
         ("PCI", [80, 50], None, "pci", [0.8, 0.5]),
         ("PASER", [8, 5], None, "paser", [0.8, 0.5]),
-        ("PSI", [3.5, 2.5], None, "psi", [0.8, 0.5]),
+        ("PSI", [4, 2], None, "psi", [0.8, 0.5]),
         ("IRI", [95, 170], None, "iri:in/mi", [0.8, 0.5]),
         ("x", [95 / 63.36, 170 / 63.36], {"iri": "x:m/km"}, "iri:m/km", [0.8, 0.5]),
         ("Cracking %", [5, 20], None, "cracking", [0.8, 0.5]),
@@ -24,7 +24,7 @@ from tests.inputs.sources.builders import Q, listed, read, refusal, roads, said,
 )
 def test_one_measure_gives_all_four_indicators(column, cells, field, scale, expected):
     network = read(roads(**{column: cells}), fields=field)
-    assert network.scale == scale
+    assert network.recognition.survey.scale.key == scale
     assert network.sections[Q].to_numpy() == pytest.approx(np.tile(expected, (4, 1)).T)
     assert any(f"inferred from {column}" in note for note in network.notes)
 
@@ -46,10 +46,12 @@ def test_a_named_measure_displaces_its_rival():
     assert any("Not used: PSI" in note for note in network.notes)
 
 
-def test_a_column_that_only_looks_like_a_measure_can_be_left_out():
+def test_a_column_that_only_looks_like_a_measure_is_left_out():
     layer = roads(pci=[70, 60], PSI=[4000, 3500])
-    assert "--field psi=none" in refusal(layer)
-    assert values(read(layer, fields={"psi": "none"}), "q_roughness") == [0.7, 0.6]
+    assert values(read(layer), "q_roughness") == [0.7, 0.6]
+    assert "PSI runs from 0 to 5" in said(read(layer), "wrong_unit")
+    assert not listed(read(layer, fields={"psi": "none"}), "wrong_unit")
+    assert "--field psi=none" in refusal(layer.drop(columns="pci"))
 
 
 def test_the_latest_of_several_yearly_columns_is_used():

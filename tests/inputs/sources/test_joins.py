@@ -60,8 +60,8 @@ def test_the_remedy_for_a_join_that_matches_nothing_works():
 
 def test_a_joined_rating_replaces_the_layers_own():
     layer = roads(PSI=[4.5, 4.5], IRI=[40, 40])
-    network = read(layer, join=table(id=["A"], psi=[2.5]), fields={"psi": "psi"})
-    assert values(network, "q_roughness") == [0.5, None]
+    network = read(layer, join=table(id=["A"], psi=[4.0]), fields={"psi": "psi"})
+    assert values(network, "q_roughness") == [0.8, None]
     assert network.own_columns == ("id", "PSI", "IRI", "psi_2")
 
 

@@ -45,7 +45,7 @@ def test_own_columns_are_kept_without_a_clash():
 
 def test_a_plan_file_reads_back_as_it_was_written(plan_file):
     first = inputs.load(UNTIDY, OPTIONS).network
-    again = read(plan_file)
+    again = inputs.load(plan_file).network
     assert again.own_columns == first.own_columns
     assert set(again.sections) == set(first.sections)
     for column in first.sections:
@@ -114,7 +114,7 @@ def test_massdot():
     on = "ROADSEGMENT_ID=segmentid"
     assert f"--on {on}:digits" in refusal(path, on=on, **options)
     joined = read(path, on=f"{on}:digits", duplicates="mean", **options)
-    assert (joined.scale, joined.sections["surveyed"].max()) == ("psi", 2014)
+    assert (joined.scale, joined.sections["surveyed"].max()) == ("psi; revised", 2014)
 
 
 @pytest.mark.shared
