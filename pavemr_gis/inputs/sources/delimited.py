@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from _csv import Reader
 
 _DELIMITERS = "\t;|,"
-_BOMS = (
+BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -53,7 +53,7 @@ def read_delimited(path: Path, name: str, options: FileOptions) -> Table:
 
 def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, tuple[Doubt, ...]]:
     """The text, and a doubt if its encoding had to be assumed."""
-    marked = next((codec for bom, codec in _BOMS if data.startswith(bom)), None)
+    marked = next((codec for bom, codec in BOMS if data.startswith(bom)), None)
     head = data[:2000]
     if not marked and 4 * head.count(0) > len(head):
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"

@@ -24,6 +24,7 @@ from .geopackage import read_plain_table
 from .table import FileOptions, Table
 
 _CODE_COLUMNS = ("section_id", "treatment")
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf-8)([\w-]+)""", re.IGNORECASE)
 _URL_MARKS = re.compile("[!;]")  # pyogrio cuts a path at these.
 
 
@@ -122,6 +123,8 @@ def open_file(
             name = file.name
             if file.suffix.lower() in archives.SUFFIXES:
                 file, layer = archives.unpack_data(file, scratch(), layer)
+            if encoding := _foreign_encoding(file):
+                file = _in_utf8(file, encoding, scratch() / f"layer{file.suffix}")
             refuse_cut_file(file, name)
             by_gdal = file.suffix.lower() not in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
             if by_gdal and (_URL_MARKS.search(str(file)) or _journals(file)):
@@ -132,6 +135,26 @@ def open_file(
             f"{source} cannot be opened: {error.strerror or error}. Close any program that holds "
             "it, and check that you may read it."
         ) from error
+
+
+def _foreign_encoding(path: Path) -> str | None:
+    """The encoding that JSON or KML marks itself with, where GDAL would stumble over it."""
+    if path.suffix.lower() not in (".json", ".geojson", ".kml") or not path.is_file():
+        return None
+    with path.open("rb") as file:
+        head = file.read(200)
+    declared = _DECLARED.match(head)
+    marked = next((codec for mark, codec in delimited.BOMS if head.startswith(mark)), None)
+    return marked or (declared[1].decode() if declared else None)
+
+
+def _in_utf8(path: Path, encoding: str, copy: Path) -> Path:
+    try:
+        text = path.read_bytes().decode(encoding)
+    except (LookupError, UnicodeDecodeError):
+        return path  # GDAL may yet read it, and otherwise says what is wrong.
+    copy.write_text(re.sub(r"^<\?xml[^>]*>", "", text), encoding="utf-8")
+    return copy
 
 
 def _private_copy(path: Path, folder: Path) -> Path:

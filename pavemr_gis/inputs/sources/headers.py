@@ -111,10 +111,12 @@ def _goes_on(names: Row, rows: Sequence[Row], position: int) -> bool:
     """Whether the row at this position is more of the header, and not the first of the data."""
     upper, lower = _words(names), _words(rows[position])
     data = [words for row in rows[position + 1 :][:_DATA_ROWS] if (words := _words(row))]
-    if not data or not lower or lower == upper:
+    if not data or lower == upper:
         return False
-    if all(map(_is_unit, lower.values())):
+    if all(map(_is_unit, lower.values())):  # Or nothing but dashes.
         return True
+    if any(map(_is_unit, lower.values())) and min(data[0]) not in lower:
+        return not any(_is_figure(w) and not (_is_year(w) or _is_unit(w)) for w in lower.values())
     if any(_is_figure(w) and not (_is_year(w) or _is_unit(w)) for w in lower.values()):
         return False
     over_figures = {
@@ -158,7 +160,7 @@ def _joined(header: Header, row: Row, position: int) -> Header:
 
 def _words(row: Row) -> dict[int, str]:
     """The cells that say something, by their position."""
-    words = {k: as_text(row[k]) or "" for k in filled(row)}
+    words = {k: (as_text(row[k]) or "").removesuffix(".0") for k in filled(row)}
     return {k: word for k, word in words.items() if word.lower() not in MISSING}
 
 
@@ -167,7 +169,7 @@ def _is_figure(cell: object) -> bool:
 
 
 def _is_year(cell: object) -> bool:
-    return bool(_YEAR.fullmatch(as_text(cell) or ""))
+    return bool(_YEAR.fullmatch((as_text(cell) or "").removesuffix(".0")))
 
 
 def _is_unit(word: str) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pavemr_gis.model import Floats, Ints
 
-from ..cells import by_distinct, texts
+from ..cells import as_text, by_distinct, texts
 from .table import Table
 
 JOINER = "-"
@@ -23,12 +23,20 @@ _ABBREVIATED |= {"north": "n", "south": "s", "east": "e", "west": "w", "highway"
 
 def key_texts(table: Table, columns: Sequence[str], most: int | None = None) -> np.ndarray:
     """Each row's id, as `ASH-10`. It is None where every part is missing."""
-    key, *others = (texts(table.cells(column)[:most]) for column in columns)
+    if len(columns) == 1:
+        return texts(table.cells(columns[0])[:most])
+    key, *others = (by_distinct(table.cells(column)[:most], _part) for column in columns)
     for part in others:
         both = pd.notna(key) & pd.notna(part)
         key = np.where(pd.isna(key), part, key)
         key[both] = key[both] + JOINER + part[both]
     return key
+
+
+def _part(cell: object) -> str | None:
+    """A part of a key, without the `.0` that some programs put after a whole number."""
+    text = as_text(cell)
+    return text and re.sub(r"^(\d+)\.0+$", r"\1", text)
 
 
 def key_columns(table: Table, text: str) -> list[str | None]:

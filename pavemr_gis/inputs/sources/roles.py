@@ -61,7 +61,7 @@ def split_year(column: str) -> tuple[str, int | None]:
     """A column's name, squashed and without any year in it, and that year, as in `PCI_2024`."""
     found = re.search(r"(?:(?<![a-z])fy[ _]?)?(?<!\d)((?:19[5-9]|20\d)\d)(?!\d)", column.lower())
     rest = column[: found.start()] + column[found.end() :] if found else column
-    return (squash(rest), int(found[1])) if found and rest.strip() else (squash(column), None)
+    return (squash(rest), int(found[1])) if found else (squash(column), None)
 
 
 def _all(names: str, unit: str) -> dict[str, str]:

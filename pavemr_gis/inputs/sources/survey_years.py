@@ -1,5 +1,8 @@
 """Dates a survey by the year in its column's name, as in `PCI_2022`."""
 
+import datetime as dt
+from dataclasses import replace
+
 import numpy as np
 
 from pavemr_gis.model import InputError
@@ -22,6 +25,10 @@ def date_by_name(
     item = next((readings.fields[role] for role in MEASURES if role in readings.scales), None)
     if item is None or (year := split_year(item.column)[1]) is None:
         return
+    for later in (name for name in item.table.columns if _is_year_after(name, year)):
+        wrong = f"{item.where} is used, but the column {later} may be a later survey."
+        action = f"To use that, give {replace(item, column=later).as_option(item.unit)}"
+        findings.doubt("doubtful_column", item.place, wrong, action)
     values, is_dated = readings.values, "surveyed" in readings.values
     if conventions.as_released or year > conventions.latest:
         if not is_dated:
@@ -53,6 +60,10 @@ def date_by_name(
             findings.note(f"{earlier.column} is the latest of {counted(int(gaps.sum()), 'row')}.")
     values["surveyed"] = years
     readings.fields.setdefault("surveyed", Field("surveyed", item.table, item.column, None, "year"))
+
+
+def _is_year_after(column: str, year: int) -> bool:
+    return column.isdecimal() and year < int(column) <= dt.date.today().year
 
 
 def _earlier(item: Field, year: int) -> list[tuple[Field, int]]:

@@ -1,5 +1,6 @@
 """What the words for a class, a surface or a grade mean: as the user says, or as is usual."""
 
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -89,6 +90,7 @@ class Words:
             return own[1]
         if word.lower() in MISSING or word.lower() in _SAYS_NOTHING:
             return UNKNOWN
+        word = unicodedata.normalize("NFKC", word)
         return (codes or {}).get(name_key(word)) or VOCABULARIES[role].usual(word)
 
     def meanings(

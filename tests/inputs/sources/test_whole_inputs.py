@@ -3,6 +3,7 @@
 import json
 import shutil
 import sqlite3
+import subprocess
 import zipfile
 from contextlib import closing
 
@@ -34,18 +35,26 @@ def arcgis_json(folder, **more):
     return text_file(folder, json.dumps(answer | more), "query.json")
 
 
-def test_domains_give_their_words(tmp_path):
-    path = tmp_path / "roads.gpkg"
-    roads(condition=list(GRADES)).to_file(path)
+def with_domain(folder):
+    path = folder / "roads.gpkg"
+    roads(condition=pd.array(list(GRADES), "int32")).to_file(path)
     with closing(sqlite3.connect(path)) as database, database:
         database.executescript(
-            "CREATE TABLE gpkg_data_columns (table_name, column_name, constraint_name);"
+            "CREATE TABLE gpkg_data_columns "
+            "(table_name, column_name, constraint_name, name, title, description, mime_type);"
             "CREATE TABLE gpkg_data_column_constraints"
-            " (constraint_name, constraint_type, value, description);"
-            "INSERT INTO gpkg_data_columns VALUES ('roads', 'condition', 'grades')"
+            " (constraint_name, constraint_type, value, description, min,"
+            " min_is_inclusive, max, max_is_inclusive);"
+            "INSERT INTO gpkg_data_columns VALUES ('roads', 'condition', 'grades', '', '', '', '')"
         )
-        insert = "INSERT INTO gpkg_data_column_constraints VALUES ('grades', 'enum', ?, ?)"
-        database.executemany(insert, GRADES.items())
+        row = "'grades', 'enum', ?, ?, NULL, NULL, NULL, NULL"
+        insert = f"INSERT INTO gpkg_data_column_constraints VALUES ({row})"
+        database.executemany(insert, [(str(code), word) for code, word in GRADES.items()])
+    return path
+
+
+def test_domains_give_their_words(tmp_path):
+    path = with_domain(tmp_path)
     for source in (path, arcgis_json(tmp_path)):
         assert values(read(source), "q_skid") == [0.85, 0.65, 0.42]
     assert values(read(path, fields={"rating": "condition:3-1"}), "q_skid") == [1, 0.5, 0]
@@ -157,3 +166,17 @@ def test_no_input_is_replaced_however_it_was_named(tmp_path):
             pavemr_gis.init(named, output, overwrite=True, **options)
         with pytest.raises(pavemr_gis.InputError, match="also an input"):
             pavemr_gis.check(named, **options).write(output, overwrite=True)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_an_arcgis_answer_that_an_editor_saved_is_read(tmp_path, encoding):
+    path = text_file(tmp_path, arcgis_json(tmp_path).read_text(), "saved.json", encoding)
+    assert values(read(path), "q_skid") == [0.85, 0.65, 0.42]
+
+
+def test_a_geodatabase_gives_the_words_of_its_domains(tmp_path):
+    if not shutil.which("ogr2ogr"):
+        pytest.skip("GDAL's programs are not installed")
+    command = ["ogr2ogr", "-f", "OpenFileGDB", tmp_path / "roads.gdb", with_domain(tmp_path)]
+    subprocess.run(command, check=True, capture_output=True)
+    assert values(read(tmp_path / "roads.gdb"), "q_skid") == [0.85, 0.65, 0.42]
