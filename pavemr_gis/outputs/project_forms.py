@@ -1,8 +1,9 @@
-"""Labels, locked fields and defaults, as elements for a `Style`'s `extra`."""
+"""Labels, locked fields, defaults and form layouts, as elements for a `Style`'s `extra`."""
 
 from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, SubElement
 
+from .form_words import FieldGroup
 from .legends import Shape
 
 _ALONG_LINE, _LEVEL = "2", "4"  # QGIS' label placements.
@@ -60,3 +61,16 @@ def defaults(when_added: Mapping[str, str], when_changed: Mapping[str, str]) -> 
         for name, expression in expressions.items():
             SubElement(root, "default", field=name, expression=expression, applyOnUpdate=str(again))
     return root
+
+
+def form_layout(groups: Iterable[FieldGroup], *, as_tabs: bool) -> list[Element]:
+    """A form in groups, each headed by its help. QGIS before 3.30 leaves the help out."""
+    kind, form = Element("editorlayout"), Element("attributeEditorForm")
+    kind.text = "tablayout"
+    for title, text, columns in groups:
+        box = SubElement(form, "attributeEditorContainer", name=title, showLabel="1")
+        box.attrib |= {"columnCount": "1", "groupBox": str(int(not as_tabs))}
+        SubElement(box, "attributeEditorTextElement", name="Help", showLabel="0").text = text
+        for column in columns:
+            SubElement(box, "attributeEditorField", name=column, showLabel="1")
+    return [kind, form]

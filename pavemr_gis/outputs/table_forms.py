@@ -1,13 +1,18 @@
 """How the tables of a planning file are shown and edited in QGIS."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement
 
+from pavemr_gis.inputs.schema import SWITCH, TABLES
+from pavemr_gis.inputs.sources import SURFACES
 from pavemr_gis.model import BANDS, INDICATORS, TOLERANCE, Catalogue, Problem
 
+from .form_words import TABS, groups_of, label_of
 from .legends import Filter, Filtered
 from .palette import CONDITION, NOT_PLANNED
 from .plan_styles import ALIASES, TITLE
+from .project_forms import form_layout, locked
 from .qml import Style, Widget, value_map
 
 # The value that a QGIS drop-down stores as NULL.
@@ -39,11 +44,13 @@ DESCRIPTIONS = {
 _WHEN_EMPTY = {
     "deterioration": {"treatment": "Untreated"},
     "commitments": {"treatment": "No work"},
+    "decision_tree": {"treatment": "No work"},
     "treatments": {"cost_unit": "m2"},
 }
 _COMBINED = ("commitments", "past_works")
 _FREE_TEXT = {"treatments": ("treatment", "treatment_group"), "past_works": ("year",)}
 _FREE_TEXT |= {"budgets": ("year",), "sections": ("district", "road_class", "family", "surface")}
+_FREE_TEXT |= {"intervals": ("treatment",), "extra_costs": ("treatment",)}
 
 
 class TableForms:
@@ -56,6 +63,7 @@ class TableForms:
         groups = sorted({treatment.group for treatment in catalogue.treatments} - {""})
         bands = {band: f"{(band - 1) / BANDS:g} to {band / BANDS:g}" for band in range(1, 11)}
         listed = {"year": years, "last_year": years, "treatment_group": groups, **choices}
+        listed["surface"] = SURFACES
         self.labels: dict[str, dict[object, str]] = {
             column: {value: str(value) for value in values} for column, values in listed.items()
         }
@@ -63,7 +71,7 @@ class TableForms:
             self.labels[column] = {band: f"{band}: {span}" for band, span in bands.items()}
 
     def table(self, name: str, columns: Sequence[str], required: Sequence[str] = ()) -> Style:
-        """Fields keep their names, which the docs and error messages use."""
+        """A form with a label for each column, in groups, and drop-downs where there is a list."""
         labels = self.labels | {"treatment": self._treatments(name in _COMBINED)}
         indicators = (*INDICATORS, "overall") if name == "triggers" else INDICATORS
         labels["indicator"] = {indicator: indicator for indicator in indicators}
@@ -77,12 +85,17 @@ class TableForms:
                 empty = "Not known" if column.startswith("band_") else empty
                 offered = {} if column in required else {NULL: f"({empty})"}
                 widgets[column] = value_map({**offered, **labels[column]})
-            elif column in ("scales_with_distress", "resets_curve", "applies"):
+            elif TABLES.get(name, {}).get(column) == SWITCH:
                 widgets[column] = Widget("CheckBox")
             elif name != "sections":
                 widgets[column] = Widget("TextEdit")
-        locked = [c for c in columns if c.startswith("default_") or c == "description"]
-        return Style(widgets=widgets, extra=[_read_only(locked), _not_null(required)])
+        fixed = [c for c in columns if c.startswith("default_") or c == "description"]
+        shown = [column for column in columns if column != "geometry"]
+        layout = form_layout(groups_of(name, shown, DESCRIPTIONS[name]), as_tabs=name in TABS)
+        aliases = {column: label_of(column) for column in shown if column in TABLES.get(name, ())}
+        return Style(
+            aliases=aliases, widgets=widgets, extra=[locked(fixed), _not_null(required), *layout]
+        )
 
     def sections(
         self,
@@ -104,20 +117,14 @@ class TableForms:
         aliases = {name: alias for name, alias in ALIASES.items() if name in columns}
         aliases |= {name: f"{name} (kept, not used)" for name in own}
         aliases["area_m2"] = "Area (m²), if not length × width"
-        return Style(Filtered(filters), aliases, self.table("sections", columns).widgets, TITLE)
+        form = self.table("sections", columns)
+        return replace(form, legend=Filtered(filters), aliases=aliases, title=TITLE)
 
     def _treatments(self, combined: bool) -> dict[object, str]:
         catalogue = self.catalogue
         options = slice(1, None if combined else len(catalogue.codes) + 1)
         pairs = zip(catalogue.labels[options], catalogue.names[options], strict=True)
         return {code: code if code == name else f"{code}: {name}" for code, name in pairs}
-
-
-def _read_only(columns: Sequence[str]) -> Element:
-    root = Element("editable")
-    for column in columns:
-        SubElement(root, "field", name=column, editable="0")
-    return root
 
 
 def _not_null(columns: Sequence[str]) -> Element:

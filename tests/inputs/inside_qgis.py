@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsMapRendererParallelJob, QgsMapSettings,
 from qgis.core import QgsVectorLayerUtils as Utils
 from qgis.gui import QgsAttributeEditorContext, QgsAttributeForm, QgsGui
 from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtWidgets import QComboBox
+from qgis.PyQt.QtWidgets import QComboBox, QTabBar
 
 
 def fill_in(path, table, answers, new=True):
@@ -26,10 +26,13 @@ def fill_in(path, table, answers, new=True):
             lists[field].setCurrentIndex(lists[field].findText(answer))
         else:
             form.changeAttribute(field, answer)
-    form.resize(480, 60 + 32 * len(layer.fields()))
+    form.resize(640, 480)
     form.grab().save(f"{path}.{table}.png")
+    tabs = [bar.tabText(k) for bar in form.findChildren(QTabBar) for k in range(bar.count())]
     assert form.save() and layer.commitChanges(), layer.commitErrors()
-    return {field: [box.itemText(k) for k in range(box.count())] for field, box in lists.items()}
+    return {"labels": layer.attributeAliases(), "tabs": tabs} | {
+        field: [box.itemText(k) for k in range(box.count())] for field, box in lists.items()
+    }
 
 
 def draw(path):

@@ -13,7 +13,7 @@ from tests.running import SYSTEM_PYTHON, TOWN, system_python_has
 def test_rows_entered_through_the_forms_of_real_qgis_reach_the_problem(tmp_path):
     if not system_python_has("qgis.core"):
         pytest.skip("QGIS is not installed")
-    made = pavemr_gis.init(TOWN, tmp_path / "town.gpkg")
+    made = pavemr_gis.init(TOWN, tmp_path / "town.gpkg", profile="paper")
     before, district = made.data.problem, made.tables["sections"]["district"].min()
     promise = {"section_id": before.section_ids[3], "year": "2028"}
     answers = {
@@ -27,6 +27,8 @@ def test_rows_entered_through_the_forms_of_real_qgis_reach_the_problem(tmp_path)
     assert done.returncode == 0, done.stderr
     seen, after = json.loads(done.stdout.splitlines()[-1]), load(made.path).problem
     assert seen["commitments"]["treatment"][:2] == ["(No work)", "1: Safety patching"]
+    assert seen["treatments"]["labels"]["gain_thermal"] == "Cracking rises by [gain_thermal]"
+    assert seen["treatments"]["tabs"][:2] == ["Name and price", "Effect"]
     assert seen["legend"][0] == "Poor (below 50)"
     assert after.committed[3].tolist() == [-1, 6, -1]
     assert [(rule.label, rule.limit) for rule in after.rules] == [(f"district {district}", 0.1)] * 3
