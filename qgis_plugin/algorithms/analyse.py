@@ -7,7 +7,7 @@ from .base import EngineAlgorithm, Figure
 from .finished_plan import PLAN
 from .network import FIELDS, INPUT, JOIN
 from .options import Choice, Count, Option, Switch
-from .rules import MONEY, SEARCH, SETTINGS, TABLES
+from .rules import MAP_RULES, MONEY, PROFILE, SEARCH, SETTINGS, TABLES
 
 FINDINGS = ResultLayer("findings", "Findings")
 STRATEGIES = {
@@ -32,7 +32,7 @@ class CompareStrategies(EngineAlgorithm):
         The parameters are those of Plan works. The Road network layer of a finished plan
         brings that plan's budgets and rules with it.
     """
-    options = (INPUT, *MONEY, *FIELDS, *JOIN, *SETTINGS, *TABLES, *SEARCH)
+    options = (INPUT, *MONEY, PROFILE, *FIELDS, *JOIN, *SETTINGS, *MAP_RULES, *TABLES, *SEARCH)
     output_label = "Comparison"
     layers = (FINDINGS, ResultLayer("strategies", "Strategies compared"))
     figures = tuple(
@@ -68,9 +68,11 @@ class Sensitivity(EngineAlgorithm):
             "--only=",
             choices=("change-cost", "costs", "constraints"),
         ),
+        PROFILE,
         *FIELDS,
         *JOIN,
         *SETTINGS,
+        *MAP_RULES,
         *TABLES,
         *SEARCH,
     )
@@ -125,9 +127,11 @@ class BudgetNeeds(EngineAlgorithm):
             "--levels=",
         ),
         *MONEY,
+        PROFILE,
         *FIELDS,
         *JOIN,
         *SETTINGS,
+        *MAP_RULES,
         *TABLES,
         *SEARCH,
     )

@@ -107,6 +107,7 @@ FIELDS = (
     *_role("surface", "Surface", "Such as asphalt, concrete or gravel."),
     *_role("class", "Road class", "Such as arterial or local. Gives default widths and traffic."),
     *_role("district", "District", "For spending limits, targets and crews."),
+    *_role("project", "Project", "Sections with one name in it get the same work."),
     Lines(
         "WORDS",
         "Meanings of words, as class:Prime=arterial",

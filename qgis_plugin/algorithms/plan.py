@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingOutputString
 
 from .base import EngineAlgorithm, Figure
 from .network import FIELDS, INPUT, JOIN, SECTION_COUNTS
-from .rules import MONEY, SEARCH, SETTINGS, TABLES
+from .rules import MAP_RULES, MONEY, PROFILE, SEARCH, SETTINGS, TABLES
 
 
 class PlanWorks(EngineAlgorithm):
@@ -30,7 +30,7 @@ class PlanWorks(EngineAlgorithm):
         Other measures, a table of ratings, and the agency's own treatments and rules are under
         Advanced. Point at a parameter for its help.
     """
-    options = (INPUT, *MONEY, *FIELDS, *JOIN, *SETTINGS, *TABLES, *SEARCH)
+    options = (INPUT, *MONEY, PROFILE, *FIELDS, *JOIN, *SETTINGS, *MAP_RULES, *TABLES, *SEARCH)
     output_label = "Plan"
     figures = (
         *SECTION_COUNTS,

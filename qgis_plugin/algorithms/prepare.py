@@ -9,7 +9,7 @@ from ..run import Run
 from .base import EngineAlgorithm, Figure
 from .network import FIELDS, INPUT, JOIN, SECTION_COUNTS
 from .options import Count, Option, Table, Tables, pick
-from .rules import MONEY, SETTINGS, TABLES
+from .rules import MAP_RULES, MONEY, PROFILE, SETTINGS, TABLES
 
 
 class CheckData(EngineAlgorithm):
@@ -26,10 +26,12 @@ class CheckData(EngineAlgorithm):
     """
     options = (
         INPUT,
+        PROFILE,
         *FIELDS,
         *JOIN,
         *pick(MONEY, "BUDGET", "YEARS", "START", "CUT"),
         *SETTINGS,
+        *MAP_RULES,
         *TABLES,
     )
     output_label = "Checked sections"
@@ -51,7 +53,7 @@ class PreparePlanningFile(EngineAlgorithm):
         The tables that are edited most often are opened. The others, such as the deterioration
         curves, are in the same file: add them from the Browser panel.
     """
-    options = (INPUT, *MONEY, *FIELDS, *JOIN, *SETTINGS, *TABLES)
+    options = (INPUT, *MONEY, PROFILE, *FIELDS, *JOIN, *SETTINGS, *MAP_RULES, *TABLES)
     output_label = "Planning file"
     layers = (
         ResultLayer("budgets", "Budgets"),

@@ -37,6 +37,14 @@ CUTS = (
 
 MONEY = (BUDGET, *HORIZON, *CUTS)
 
+PROFILE = Choice(
+    "PROFILE",
+    "Profile",
+    "The treatments, prices and wear for whatever you do not give. Left empty, it suits the data.",
+    "--profile=",
+    choices=("city", "highway", "paper"),
+)
+
 _TABLES = {
     "budgets": ("Budget scenarios", "A budget for each scenario and year, with its probability."),
     "treatments": ("Treatments", "The agency's catalogue: codes, names, costs and effects."),
@@ -65,16 +73,60 @@ def _setting(key: str, label: str, text: str) -> Option:
     return Option(key.upper(), label, f"{text} {FROM_FILE}", f"--set={key}=", advanced=True)
 
 
+def _choice(key: str, label: str, text: str, *choices: str) -> Choice:
+    return Choice(key.upper(), label, f"{text} {FROM_FILE}", f"--set={key}=", True, choices=choices)
+
+
 SETTINGS = (
+    Choice(
+        "AIM",  # OBJECTIVE is an output of Plan works.
+        "Aim: objective",
+        f"The best condition for the money, or the least cost to all. {FROM_FILE}",
+        "--set=objective=",
+        advanced=True,
+        choices=("condition", "cost"),
+    ),
+    _setting(
+        "condition_weight",
+        "Aim: weight condition by, as class",
+        "area, class, traffic, or a field of the sections.",
+    ),
+    _choice(
+        "end_value",
+        "Aim: value at the plan's end",
+        "continuation values what can still be made of each road; linear is the paper's.",
+        *("continuation", "linear"),
+    ),
+    _setting(
+        "known_price",
+        "Money: one known price, as 6=45/yd2",
+        "A treatment, by code or name, and your price for it. It scales the built-in prices.",
+    ),
+    _setting(
+        "carry_over",
+        "Money: carry-over, as 100%",
+        "The share of a year's unspent money that the next year may use.",
+    ),
+    _setting("total_budget", "Money: most for all years, as 20M", "A limit on the whole plan."),
     Option(
         "CHANGE_COST",
-        "Cost of changing a work, as 1k",
+        "Money: cost of changing a work, as 1k",
         f"Charged for each work that a cut adds to the announced plan or drops. {FROM_FILE}",
         "--change-cost=",
         advanced=True,
     ),
-    _setting("discount_rate", "Discount rate, as 4%", "Applies to costs, not to budgets."),
-    _setting("inflation", "Price inflation, as 3%", "The yearly rise in prices."),
+    _setting("discount_rate", "Money: discount rate, as 4%", "Applies to costs, not to budgets."),
+    _setting("inflation", "Money: price inflation, as 3%", "The yearly rise in prices."),
+    _setting(
+        "min_project_length",
+        "Projects: shortest, as 300m",
+        "Adjoining sections are planned together up to this length; 0 plans each alone.",
+    ),
+    _setting(
+        "mobilisation_cost",
+        "Projects: mobilisation cost, as 20k",
+        "What each project costs beside its area, each time that it is paved.",
+    ),
     _setting("traffic_growth", "Traffic growth, as 1%", "The yearly rise in traffic."),
     _setting(
         "risk_weight",
@@ -82,14 +134,7 @@ SETTINGS = (
         "0 plans for the expected cost; 1 for the dearest scenarios alone.",
     ),
     _setting("currency", "Currency, as USD", "Shown beside money; it converts nothing."),
-    Choice(
-        "UNITS",
-        "Units to show",
-        f"For lengths and areas in the results. {FROM_FILE}",
-        "--set=units=",
-        advanced=True,
-        choices=("metric", "us"),
-    ),
+    _choice("units", "Units to show", "For lengths and areas in the results.", "metric", "us"),
     Lines(
         "SETTINGS",
         "More settings, as curve_rule=latest",

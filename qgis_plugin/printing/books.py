@@ -14,11 +14,10 @@ from .work import PlannedWork
 Facts = list[tuple[str, str]]
 
 MOST_NUMBERED = 80  # On one map. More would hide the work.
-PACKAGE_COLUMNS = (
-    Column("No.", 0.6, is_number=True),
-    Column("Street", 5),
-    Column("From", 5.4),
-    Column("To", 5.8),
+NUMBER = Column("No.", 0.6, is_number=True)
+STREET_COLUMNS = (Column("Street", 5), Column("From", 5.4), Column("To", 5.8))
+PROJECT_COLUMNS = (Column("Project", 16),)  # A project's name gives its ends.
+WORK_COLUMNS = (
     Column("Treatment", 3),
     Column("Length", 0.3, is_number=True),
     Column("Area", 0.3, is_number=True),
@@ -69,19 +68,19 @@ def crew_sheets(work: PlannedWork, year: int, fields: Sequence[str]) -> Iterator
 def _overview(
     work: PlannedWork, heading: str, facts: Facts, packages: list[Row], in_view: list[Row]
 ) -> Part:
-    words = work.words
+    words, by_project = work.words, "projects" in work.plan.summary
+    place = PROJECT_COLUMNS if by_project else STREET_COLUMNS
     rows = [
         [
             str(package["visit"]),
-            _street(package),
-            package["from_street"] or "",
-            package["to_street"] or "",
+            *([package["project"]] if by_project else _street_and_ends(package)),
             package["treatment_name"],
             *_sums([package], words),
         ]
         for package in packages
     ]
-    table = Table(PACKAGE_COLUMNS, rows, ["", "Total", "", "", "", *_sums(packages, words)])
+    total = ["", "Total", *[""] * len(place), *_sums(packages, words)]
+    table = Table((NUMBER, *place, *WORK_COLUMNS), rows, total)
     shown = None
     if work.ground:
         view = work.ground.view_of([package["feature"] for package in in_view])
@@ -106,6 +105,7 @@ def _sheet(work: PlannedWork, package: Row, visits: int, table: Table) -> Part:
         ("District", package["district"]),
         ("Team", package["team"] != package["district"] and package["team"]),
         ("Visit", f"{package['visit']} of {visits} in {package['year']}"),
+        ("Project", package.get("project")),
         ("Package", package["package_id"]),
     ]
     return Part(
@@ -173,6 +173,10 @@ def _condition(work: PlannedWork, year: int) -> Facts:
 
 def _street(package: Row) -> str:
     return str(package["street"] or f"Package {package['package_id']}")
+
+
+def _street_and_ends(package: Row) -> list[str]:
+    return [_street(package), package["from_street"] or "", package["to_street"] or ""]
 
 
 def _sum(packages: list[Row], column: str) -> float:

@@ -16,6 +16,7 @@ class Amendment(NamedTuple):
     kind: str
     """`pin`, `forbid` or `release`."""
     section_id: str
+    """Or the name of a project."""
     year: int = 0
     """0 is any year."""
     treatment: str = ""

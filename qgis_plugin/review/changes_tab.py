@@ -82,6 +82,7 @@ class ChangesTab(QWidget):
         works = list(moved.getFeatures()) if moved is not None else []
         works.sort(key=lambda work: -abs((work["new_cost"] or 0) - (work["old_cost"] or 0)))
         named = {each.section_id for each in asked}
+        named.update(member for each in asked for member in plan.members(each.section_id))
         works.sort(key=lambda work: work["section_id"] not in named)
         listed = f" The largest {MOST_LISTED} are listed." if len(works) > MOST_LISTED else ""
         self.counts.setText(f"Announced works: {', '.join(counts) or 'none'}.{listed}")

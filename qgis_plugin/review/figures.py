@@ -31,14 +31,15 @@ def figures_of(plan: StoredPlan, year: int, scenario: int) -> dict[str, Figure]:
     def money(amount: float) -> str:
         return words.money(amount, short=True)
 
-    kinds: dict[str, tuple[str, Callable[[float], str]]] = {
-        "condition": (f"Mean {plan.scale['name']}", lambda value: f"{value:.{decimals}f}"),
-        "poor_share": ("Area in poor condition", "{:.1%}".format),
-        "backlog": ("Backlog", money),
-    }
+    name, start, now = f"Mean {plan.scale['name']}", plan.start, rows[-1]
     figures = {
-        key: Figure(name, plan.start.get(key), rows[-1][key], text)
-        for key, (name, text) in kinds.items()
-        if rows[-1].get(key) is not None  # A plan of the first format has no backlog.
+        "condition": Figure(
+            name, start["condition"], now["condition"], f"{{:.{decimals}f}}".format
+        ),
+        "poor": Figure(
+            "Area in poor condition", start["poor_share"], now["poor_share"], "{:.1%}".format
+        ),
     }
+    if plan.backlogs and scenario == 1:  # Older files have none.
+        figures["backlog"] = Figure("Backlog", plan.backlogs[0], plan.backlogs[len(rows)], money)
     return {**figures, "spend": Figure("Spent so far", None, sum(r["spend"] for r in rows), money)}

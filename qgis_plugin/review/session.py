@@ -238,6 +238,6 @@ class Review(QObject):
             self.panel.street.title.setText(f"No street has “{text}” in its name or id.")
 
     def _go_to(self, group: PlanGroup, plan: StoredPlan, section_id: str) -> None:
-        self.section_id = section_id
+        self.section_id = next(iter(plan.members(section_id)), section_id)
         self._show_street(group, plan)
         self.marker.bring_into_view()

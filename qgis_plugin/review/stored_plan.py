@@ -57,6 +57,7 @@ class StoredPlan:
         self.treatments = {code: Treatment(*look) for code, *look in stored["treatments"]}
         self.heading, self.opening_year = stored["heading"], stored["opening_year"]
         self.start, self.scale, self._cuts = stored["start"], stored["scale"], stored["cuts"]
+        self.backlogs: list[float] = stored.get("backlogs", [])
 
     def rows(self, query: str, *values: object) -> list[Row]:
         if not self.path.is_file():
@@ -87,6 +88,13 @@ class StoredPlan:
     def section(self, section_id: str) -> Row | None:
         found = self.rows("SELECT * FROM sections WHERE section_id = ?", section_id)
         return found[0] if found else None
+
+    def members(self, project: str | None) -> list[str]:
+        """The ids of a project's planned sections. A plan that was made by sections has none."""
+        if not (project and "projects" in self.summary):
+            return []
+        rows = self.rows("SELECT section_id FROM sections WHERE planned AND project = ?", project)
+        return [row["section_id"] for row in rows]
 
     def timeline(self, section_id: str, scenario: int) -> list[Row]:
         query = "SELECT * FROM plan WHERE section_id = ? AND scenario = ? ORDER BY year"

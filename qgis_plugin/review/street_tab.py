@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from ..widgets import (
     add_row,
@@ -34,22 +34,24 @@ class StreetTab(QWidget):
         self.search.setPlaceholderText("Name or id; Enter finds the next")
         self.title, self.reason, self.rules = label(HINT, bold=True), label(), label()
         self.timeline, self.curve = table("Year", "Work", "Cost", "Chance"), ConditionChart()
-        self.curve_title = label()
+        self.curve_title, self.project_words = label(), label()
         self.treatment, self.when = drop_down("Treatment"), drop_down("Year")
         self.pin = button("Pin", "Do this, whatever the budget", lambda: self._amend("pin"))
         self.forbid = button("Forbid", "Never do this", lambda: self._amend("forbid"))
         self.release = button(
             "Release", "Drop this street's pins and bans", lambda: self._amend("release")
         )
+        self.project, self.whole = "", QCheckBox()
+        self.whole.setChecked(True)
         for box in (self.treatment, self.when):
             box.currentIndexChanged.connect(self._enable_buttons)
         self.details, self.controls = QWidget(), QWidget()
         column(self.details, self.timeline, self.curve_title, self.curve, margin=0)
         buttons = row(self.pin, self.forbid, self.release, wide=-1)
-        column(self.controls, self.rules, row(self.treatment, self.when), buttons, margin=0)
-        column(self, self.search, self.title, self.details, self.reason, self.controls).addStretch(
-            1
-        )
+        work = row(self.treatment, self.when)
+        column(self.controls, self.rules, work, self.whole, buttons, margin=0)
+        heading = (self.search, self.title, self.project_words)
+        column(self, *heading, self.details, self.reason, self.controls).addStretch(1)
 
     def show_street(self, plan: StoredPlan, section_id: str, year: int, scenario: int) -> None:
         section = plan.section(section_id)
@@ -59,6 +61,12 @@ class StreetTab(QWidget):
         self.controls.setVisible(bool(rows))
         self.title.setText(title_of(section) if section else HINT)
         self.reason.setText(_reason(plan, section) if section else "")
+        members = plan.members(section.get("project")) if section else []
+        self.project = section["project"] if section and len(members) > 1 else ""
+        self.project_words.setText(f"One of {len(members)} sections of the project {self.project}")
+        self.whole.setText(f"For all {len(members)} sections of its project")
+        for part in (self.project_words, self.whole):
+            part.setVisible(bool(self.project))
         if section and rows:
             self._list(plan, rows, year)
             self.curve_title.setText(f"{plan.scale['name']} at each year's end")
@@ -112,7 +120,8 @@ class StreetTab(QWidget):
 
     def _amend(self, kind: str) -> None:
         work = () if kind == "release" else (self.when.currentData(), self.treatment.currentData())
-        self.amended.emit(Amendment(kind, self.section_id, *work))
+        named = self.project if self.project and self.whole.isChecked() else self.section_id
+        self.amended.emit(Amendment(kind, named, *work))
 
 
 def _reason(plan: StoredPlan, section: Row) -> str:

@@ -178,7 +178,8 @@ def test_another_budget_and_target_are_shown_beside_the_plan_and_saved_only_if_k
         [(2028, 0.4)],
     )
     assert shown["figures"][0][2:] == [f"{before:.1f}", f"{after:.1f}", f"+{after - before:.1f}"]
-    assert query(plans[1], "SELECT section_id FROM commitments") == [(ID,)]
+    assert [row[0] for row in shown["figures"][2:]] == ["Backlog", "Spent so far"]
+    assert (ID,) in query(plans[1], "SELECT section_id FROM commitments")
     assert shown["extents"][0] == shown["extents"][1] and len(set(shown["sources"])) == 2
     assert any("Good" in entry for entry in shown["legend"])
 

@@ -31,7 +31,7 @@ def test_every_algorithm_and_parameter_has_help_and_is_in_the_manual(toolbox):
 
 
 def test_every_flag_role_and_setting_is_one_that_the_engine_has(toolbox):
-    keys = {"--field": ROLES, "--set": SETTINGS, "--table": TABLES}
+    keys = {"--field": [*ROLES, "project"], "--set": SETTINGS, "--table": TABLES}
     keys |= {"--include": ANALYSES, "--on": ["section_id"]}
     for algorithm in toolbox.keys() - {"pavemr:setup"}:
         command = import_module(f"pavemr_gis.cli.commands.{toolbox[algorithm]['command']}").command
