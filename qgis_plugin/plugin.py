@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.core import Qgis, QgsApplication, QgsProcessingException, QgsProject
 from qgis.PyQt.QtWidgets import QAction, QPushButton
 
 from . import about
 from .engine.locate import chosen_python, private_environment
+from .guide.session import Guide
 from .layers.sample import sample_town
 from .provider import Provider
 from .review.session import Review
@@ -22,6 +24,7 @@ class PaveMRPlugin:
         self.iface = iface
         self.provider: Provider | None = None
         self.review: Review | None = None
+        self.guide: Guide | None = None
         self.actions: list[QAction] = []
 
     def initProcessing(self) -> None:
@@ -31,9 +34,10 @@ class PaveMRPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        plan = self._add_action("Plan works…", lambda: self._open_dialog("pavemr:plan"))
-        plan.setIcon(about.icon())
-        self.iface.addToolBarIcon(plan)
+        guide = self._add_action("Set up a plan…", self.open_guide)
+        guide.setIcon(about.icon())
+        self.iface.addToolBarIcon(guide)
+        self._add_action("Plan works…", lambda: self._open_dialog("pavemr:plan"))
         self.review = review = Review(self.iface)
         self._add_action("Open plan…", review.ask_for_plan)
         self._add_action("Review panel", lambda: review.panel.setUserVisible(True))
@@ -43,9 +47,11 @@ class PaveMRPlugin:
         self._add_action("Set up engine…", lambda: self._open_dialog("pavemr:setup"))
         self.iface.projectRead.connect(self._drop_version_notice)
         if not (chosen_python() or private_environment()):
-            self._offer_setup()
+            self._offer_setup("Set up the engine once before the first plan.")
 
     def unload(self) -> None:
+        if self.guide is not None:
+            self.guide.window.reject()
         if self.review is not None:
             self.iface.projectRead.disconnect(self._drop_version_notice)
             self.review.unload()
@@ -58,6 +64,19 @@ class PaveMRPlugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
             self.provider = None
+
+    def open_guide(self) -> None:
+        """Show the set-up window, which starts from the active layer."""
+        if self.guide is None:
+            try:
+                self.guide = Guide(self.iface.mainWindow(), self.iface.activeLayer())
+            except QgsProcessingException as error:
+                self._offer_setup(html.escape(str(error)))
+                return
+            self.guide.planned.connect(lambda path: self.review and self.review.open(path))
+            self.guide.window.finished.connect(lambda: setattr(self, "guide", None))
+        self.guide.window.show()
+        self.guide.window.activateWindow()
 
     def open_sample_town(self) -> None:
         try:
@@ -93,9 +112,9 @@ class PaveMRPlugin:
 
         processing.execAlgorithmDialog(algorithm)
 
-    def _offer_setup(self) -> None:
+    def _offer_setup(self, reason: str) -> None:
         bar = self.iface.messageBar()
-        notice = bar.createMessage("PaveMR", "Set up the engine once before the first plan.")
+        notice = bar.createMessage("PaveMR", reason)
         button = QPushButton("Set up engine…", notice)
         button.clicked.connect(lambda: bar.popWidget(notice))
         button.clicked.connect(self.actions[-1].trigger)
