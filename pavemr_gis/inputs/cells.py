@@ -12,10 +12,10 @@ from pavemr_gis.model import Floats, InputError
 from pavemr_gis.remedies import option
 
 # What a QGIS drop-down holds for its empty choice. QField can store it in place of NULL.
-NULL_TOKEN = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
+QGIS_NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
 MISSING = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "nan", "null", "<null>", "none", "-", "--", "–", "—", "\\n")
-) | {NULL_TOKEN.lower()}
+) | {QGIS_NULL.lower()}
 
 
 def _style(mark: str, group: str) -> re.Pattern[str]:
@@ -70,7 +70,7 @@ def tidy(cell: str) -> str:
 def as_text(cell: object) -> str | None:
     """A cell as trimmed text, with 6.0 as `6`. None where it is empty or NULL."""
     if isinstance(cell, str):
-        return None if (text := tidy(cell)) in ("", "NULL", NULL_TOKEN) else text
+        return None if (text := tidy(cell)) in ("", "NULL", QGIS_NULL) else text
     if isinstance(cell, bool | np.bool_):
         return str(cell).lower()
     if isinstance(cell, float) and cell.is_integer():

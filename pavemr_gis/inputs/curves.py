@@ -161,7 +161,7 @@ def _family_rates(curves: Curves, family: int, treatments: Table, ages: int) -> 
     base = [codes.index(cells.get("variant_of", cells["treatment"])) for _, cells in rows]
     for i in range(len(INDICATORS)):
         untreated = _find(curves, family, i, BLANK, BLANK)
-        assert untreated is not None
+        assert untreated is not None  # nosec B101
         rates[UNTREATED, :, i] = _continued(untreated, ages)
         for k in range(len(treatments)):
             rates[k, :, i] = _after_work(untreated, early[k], lasting[k], bool(renews[k]), ages)

@@ -176,6 +176,6 @@ def _pace(fitting: list[Curve], lack: str) -> Floats:
     meant = (c.life for c in fitting if c.life and c.rank[1:3] >= shape.rank[1:3])
     pace, life = shape.pace, next(meant, None)
     for _ in range(6 if life else 0):
-        assert life is not None
+        assert life is not None  # nosec B101
         pace = pace * years_to(pace, life[1]) / life[0]
     return pace

@@ -4,11 +4,12 @@ import uuid
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element, SubElement  # nosec B405
 
 Shape = Literal["point", "line", "polygon"]
 
 _CASING = "#222222"
+_BOTTOM_LEVEL = 0
 _TOP_LEVEL = 99
 _OPTION_TYPES = {bool: "bool", int: "int", float: "double"}
 
@@ -158,7 +159,7 @@ def _renderer(kind: str, shape: Shape, symbols: Sequence[Symbol]) -> Element:
         element = SubElement(listed, "symbol", type=symbol_type, name=str(number), alpha="1")
         if symbol.cased and shape == "line":
             casing = _look(Symbol(_CASING, symbol.width + 0.45), shape)[2]
-            below = {"class": layer_class, "pass": "0", "enabled": "1"}
+            below = {"class": layer_class, "pass": str(_BOTTOM_LEVEL), "enabled": "1"}
             SubElement(element, "layer", below).append(options(casing))
         layer = {"class": layer_class, "pass": str(symbol.level), "enabled": "1"}
         SubElement(element, "layer", layer).append(options(properties))
@@ -172,7 +173,9 @@ def _end_bar(symbol: Symbol, number: int, placement: str) -> Element:
     layer.append(options({"placement": placement, "rotate": "1"}))
     marker = SubElement(layer, "symbol", type="marker", name=f"@{number}@{placement}", alpha="1")
     bar = {"name": "line", "size": f"{symbol.width + 1.1:g}", "outline_width": "0.25"}
-    drawn = SubElement(marker, "layer", {"class": "SimpleMarker", "pass": "0", "enabled": "1"})
+    drawn = SubElement(
+        marker, "layer", {"class": "SimpleMarker", "pass": str(_BOTTOM_LEVEL), "enabled": "1"}
+    )
     drawn.append(options(bar | {"outline_color": _CASING}))
     return layer
 

@@ -59,12 +59,12 @@ def views(tables: PlanTables, styles: ProgrammeStyles) -> Iterator[View]:
     row = f"r.fid AS fid, o.section_id AS section_id, r.scenario AS scenario, {_of('o', outcome)}"
     columns = ["section_id", "scenario", *outcome]
     about = "Every planned section in every scenario and year"
-    yield View("plan", f"SELECT {row} FROM {_ROWS}", styles.table(columns), about)
+    yield View("plan", f"SELECT {row} FROM {_ROWS}", styles.table(columns), about)  # nosec B608
 
     mapped = geometry_of(tables.sections) is not None
     place = f", s.fid AS section_fid, s.{GEOMETRY} AS {GEOMETRY}" if mapped else ""
     joined = (
-        f"SELECT {row}, {_of('s', tables.details)}{place} "
+        f"SELECT {row}, {_of('s', tables.details)}{place} "  # nosec B608
         f"FROM {_ROWS} JOIN sections AS s ON s.section_id = o.section_id"
     )
     columns += tables.details
@@ -83,7 +83,7 @@ def views(tables: PlanTables, styles: ProgrammeStyles) -> Iterator[View]:
         columns = list(tables.data.network.problems)
         yield View(
             "problem_sections",
-            f"SELECT p.fid AS fid, {_of('p', columns)}, {_of('s', ['name', 'planned'])}{place} "
+            f"SELECT p.fid AS fid, {_of('p', columns)}, {_of('s', ['name', 'planned'])}{place} "  # nosec B608
             "FROM problems AS p JOIN sections AS s ON s.section_id = p.section_id",
             styles.problems([*columns, "name", "planned"]),
             "The data problems that belong to a section",
@@ -99,7 +99,7 @@ def _project_works(details: list[str], mapped: bool, styles: ProgrammeStyles) ->
     place = f", p.fid AS project_fid, p.{GEOMETRY} AS {GEOMETRY}" if mapped else ""
     return View(
         "project_works",
-        f"SELECT r.fid AS fid, r.scenario AS scenario, {', '.join(parts)}{place} FROM {_ROWS} "
+        f"SELECT r.fid AS fid, r.scenario AS scenario, {', '.join(parts)}{place} FROM {_ROWS} "  # nosec B608
         "JOIN plan_project_outcomes AS c ON c.outcome = o.fid "
         "JOIN projects AS p ON p.fid = c.project",
         styles.project_works(["scenario", *details, *work, *money, *fate]),

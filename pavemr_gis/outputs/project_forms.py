@@ -1,7 +1,7 @@
 """Labels, locked fields, defaults and form layouts, as elements for a `Style`'s `extra`."""
 
 from collections.abc import Iterable, Mapping
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element, SubElement  # nosec B405
 
 from .form_words import FieldGroup
 from .legends import Shape

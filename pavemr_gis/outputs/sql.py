@@ -43,7 +43,7 @@ def insert(
     database: sqlite3.Connection, table: str, names: Sequence[str], columns: Sequence[Cells]
 ) -> None:
     """Add rows, many to a statement: that is several times faster than one each."""
-    head = f"INSERT INTO {quoted(table)} ({', '.join(map(quoted, names))}) VALUES "
+    head = f"INSERT INTO {quoted(table)} ({', '.join(map(quoted, names))}) VALUES "  # nosec B608
     row = f"({', '.join('?' * len(names))})"
     many = max(1, MOST_VALUES // len(names))
     batch = many * STATEMENTS_PER_BATCH

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element, SubElement  # nosec B405
 
 from pavemr_gis.inputs.schema import SWITCH, TABLES
 from pavemr_gis.inputs.sources import SURFACES

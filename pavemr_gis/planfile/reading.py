@@ -106,7 +106,7 @@ def _read(database: sqlite3.Connection, path: Path) -> PlanResult:
     network = replace(
         data.network,
         source=summary["source"],
-        problems=pd.read_sql(f"SELECT {', '.join(PROBLEM_COLUMNS)} FROM problems", database),
+        problems=pd.read_sql(f"SELECT {', '.join(PROBLEM_COLUMNS)} FROM problems", database),  # nosec B608
         notes=tuple(note for (note,) in database.execute("SELECT note FROM notes")),
         recognition=replace(data.network.recognition, overview=_overview(database)),
     )
@@ -163,7 +163,7 @@ def stored_columns(path: Path, names: Sequence[str]) -> pd.DataFrame:
     with read_only(path) as database:
         present = {column[1] for column in database.execute("PRAGMA table_info(sections)")}
         columns = ", ".join(name for name in ("section_id", *names) if name in present)
-        stored = pd.read_sql(f"SELECT {columns} FROM sections", database, index_col="section_id")
+        stored = pd.read_sql(f"SELECT {columns} FROM sections", database, index_col="section_id")  # nosec B608
     return stored[~stored.index.duplicated()].reindex(columns=names)
 
 

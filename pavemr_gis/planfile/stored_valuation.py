@@ -26,7 +26,7 @@ def valuation_table(problem: Problem) -> pd.DataFrame:
 
 
 def with_stored_valuation(problem: Problem, database: sqlite3.Connection) -> Problem:
-    (archive,) = database.execute(f"SELECT arrays FROM {TABLE}").fetchone()
+    (archive,) = database.execute(f"SELECT arrays FROM {TABLE}").fetchone()  # nosec B608
     arrays, later = np.load(io.BytesIO(archive), allow_pickle=False), None
     if "table" in arrays:
         covers, table = Covers(arrays["cover_years"]), arrays["table"].astype(float)

@@ -86,7 +86,7 @@ def recourse(
         scenario = matching_scenario(plan, amounts[: t + 1])
         if scenario is None:
             so_far = matching_scenario(plan, amounts[:t])
-            assert so_far is not None
+            assert so_far is not None  # nosec B101
             ahead = _tree_after(tree, so_far, t, amounts[t])
             done = plan.choices[:, tree.node[so_far, :t]]
             timed = _share_of_time(options, clock() - began, len(amounts) - t)

@@ -39,6 +39,23 @@ def test_zip_is_one_small_folder_without_compiled_or_hidden_files(plugin_zip):
     assert ZipFile(plugin_zip).read("pavemr/sample_layers/town.gpkg") == TOWN.read_bytes()
 
 
+def test_bandit_finds_nothing_in_the_zip(plugin_zip, tmp_path):
+    """The plugin repository blocks a version on any finding.
+
+    A line that is safe says `nosec` and the rule: SQL whose names are quoted or PaveMR's own, XML
+    that is only written or has no outside entities, and asserts that only narrow a type. The
+    repository does not honour that for B105, so such a line must be written in another way.
+    """
+    ZipFile(plugin_zip).extractall(tmp_path)
+    bandit = [sys.executable, "-m", "bandit", "--quiet", "--recursive", tmp_path, "--format=json"]
+    found = json.loads(subprocess.run(bandit, capture_output=True).stdout)
+    assert [
+        (each["filename"], each["line_number"], each["test_id"]) for each in found["results"]
+    ] == []
+    assert not found["errors"] and found["metrics"]["_totals"]["loc"] > 10_000
+    assert not [path for path in tmp_path.rglob("*.py") if b"nosec B105" in path.read_bytes()]
+
+
 def test_metadata_states_versions_and_dependencies_and_invents_no_author(plugin_zip):
     metadata = metadata_of(plugin_zip)
     assert metadata["version"] == __version__

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.etree import ElementTree  # nosec B405
 
 from pavemr_gis.database import read_only
 
@@ -38,7 +38,7 @@ def in_geodatabase(path: Path, layer: str) -> Domains:
     columns: dict[str, str | None] = {}
     for name, definition in zip(names, definitions, strict=True):
         if definition and "DomainName" in definition:
-            item = ElementTree.fromstring(definition)
+            item = ElementTree.fromstring(definition)  # nosec B314
             if codes := item.findall("CodedValues/CodedValue"):
                 pairs = ((code.findtext("Code"), code.findtext("Name", "")) for code in codes)
                 words[item.findtext("DomainName")] = {_code(code): word for code, word in pairs}

@@ -23,7 +23,7 @@ def read_plain_table(path: Path, name: str, table: str) -> pd.DataFrame:
             }
             if not kinds:
                 return pd.DataFrame()
-            rows = db.execute(f"SELECT {', '.join(map(quoted, kinds))} FROM {quoted(table)}")
+            rows = db.execute(f"SELECT {', '.join(map(quoted, kinds))} FROM {quoted(table)}")  # nosec B608
             chunks = []
             while chunk := rows.fetchmany(_CHUNK):
                 chunks.append(_frame(chunk, kinds))

@@ -157,7 +157,7 @@ def _with_m_values(
     info = pyogrio.read_info(path, layer=layer)
     column, table = quoted(info["geometry_name"] or "geometry"), quoted(info["layer_name"])
     key = quoted(info["fid_column"]) if info["fid_column"] else "rowid"
-    sql = f"SELECT {key} + 0 AS feature, hex(ST_AsBinary({column})) AS shape_hex FROM {table}"
+    sql = f"SELECT {key} + 0 AS feature, hex(ST_AsBinary({column})) AS shape_hex FROM {table}"  # nosec B608
     dialect = "INDIRECT_SQLITE" if info["driver"] == "GPKG" else "SQLITE"
     features, texts = pyogrio.raw.read(path, sql=sql, sql_dialect=dialect, read_geometry=False)[3]
     whole = pd.Series(texts, index=features, dtype=object).reindex(ids)

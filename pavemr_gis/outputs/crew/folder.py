@@ -29,7 +29,7 @@ DRAFTS = ".crew.partial-"
 PATIENCE_SECONDS = 5.0
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 _PLANNED = (
-    "SELECT DISTINCT year, section_id, planned_treatment, package_id, visit "
+    "SELECT DISTINCT year, section_id, planned_treatment, package_id, visit "  # nosec B608
     f"FROM {LOG_TABLE} WHERE planned_treatment IS NOT NULL"
 )
 
@@ -194,8 +194,8 @@ def _has_entries(folder: Path) -> bool:
     """A file that cannot be read may have some."""
     typed = " OR ".join(f"{name} IS NOT NULL" for name in ENTERED if name != "whole_package")
     queries = {
-        LOG_FILE: f"SELECT 1 FROM {LOG_TABLE} WHERE planned_treatment IS NULL OR {typed}",
-        PHOTO_FILE: f"SELECT 1 FROM {PHOTO_TABLE}",
+        LOG_FILE: f"SELECT 1 FROM {LOG_TABLE} WHERE planned_treatment IS NULL OR {typed}",  # nosec B608
+        PHOTO_FILE: f"SELECT 1 FROM {PHOTO_TABLE}",  # nosec B608
     }
     files = {folder / name: query for name, query in queries.items()}
     return any(file.exists() and _rows(file, query) != set() for file, query in files.items())

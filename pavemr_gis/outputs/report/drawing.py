@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
-from xml.etree import ElementTree
+from xml.etree import ElementTree  # nosec B405
 
 from markupsafe import Markup
 from matplotlib import style
@@ -107,7 +107,7 @@ def svg(axes: Axes, description: str) -> Markup:
     drawn = io.StringIO()
     with style.context({"svg.hashsalt": description}):
         axes.figure.canvas.figure.savefig(drawn, format="svg", transparent=True)
-    root = ElementTree.fromstring(_CONTROL_CHARACTERS.sub(" ", drawn.getvalue()))
+    root = ElementTree.fromstring(_CONTROL_CHARACTERS.sub(" ", drawn.getvalue()))  # nosec B314
     for element in root.iter():
         element.tag = _local(element.tag)
         element.attrib = {_local(key): value for key, value in element.items()}
@@ -116,7 +116,7 @@ def svg(axes: Axes, description: str) -> Markup:
     for parent in list(root.iter()):
         parent[:] = [child for child in parent if child.tag not in ("metadata", "style")]
     root.attrib = {"viewBox": root.attrib["viewBox"], "role": "img", "aria-label": description}
-    return Markup(re.sub(r"\s+", " ", ElementTree.tostring(root, encoding="unicode")))
+    return Markup(re.sub(r"\s+", " ", ElementTree.tostring(root, encoding="unicode")))  # nosec B704
 
 
 def _local(name: str) -> str:

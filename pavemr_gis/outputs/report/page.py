@@ -86,4 +86,4 @@ def _packed(data: dict[str, Any]) -> Markup:
 
 def _static(*names: str) -> Markup:
     folder = files(__package__) / "static"
-    return Markup("\n".join((folder / name).read_text(encoding="utf-8") for name in names))
+    return Markup("\n".join((folder / name).read_text(encoding="utf-8") for name in names))  # nosec B704

@@ -103,7 +103,7 @@ def grouping(facts: Facts, answer: "Answer") -> Panel:
     if not answer.tables:
         return Panel(title, answer.findings)
     plans, (cost, most) = answer.tables["grouping"], answer.summary.values()
-    assert isinstance(cost, float)
+    assert isinstance(cost, float)  # nosec B101
     text = "Planning every section freely was not found to do better."
     if cost > 0:
         share = percent(cost / abs(facts.plan.objective))

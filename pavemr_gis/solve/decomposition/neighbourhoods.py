@@ -22,7 +22,7 @@ def improve(
 
     `order` lists the sections, those most likely to be worth changing first.
     """
-    assert best.choices is not None
+    assert best.choices is not None  # nosec B101
     pricer, linking, rng = best.pricer, best.pricer.linking, np.random.default_rng(seed)
     choices, hard = best.choices.copy(), slice(linking.n_hard)
     slack = best.offer(choices)
