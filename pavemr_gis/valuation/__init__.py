@@ -1,9 +1,9 @@
 """Puts a price on condition, and a value on the state in which a plan leaves each section.
 
 Both come from one long-run shadow price of money: the price at which the best upkeep of every
-section, for ever, spends just the budgets that are expected. The price is found before the search.
-The end value is then a fixed function of a section's own state, so sections still separate and the
-search's bound still holds.
+section, for ever, spends just the budgets that are expected. A markup that fades away does the same
+for the first years. Both are found before the search. The end value is then a fixed function of a
+section's own state, so sections still separate and the search's bound still holds.
 """
 
 from collections.abc import Callable
@@ -13,15 +13,17 @@ import numpy as np
 
 from pavemr_gis.model import Aim, Floats, Problem, start
 from pavemr_gis.model.aims import Continuation
+from pavemr_gis.model.limits import MAX_YEARS
 
 from .kinds import covers_of, sort_into_kinds
 from .upkeep import CONDITION, WORKS, Upkeep
 
 # The price is one of these steps from a first guess, so that it is the same on every machine.
-STEP, MOST_STEPS = 1.02, 384
-SEARCH_KNOTS = 34
+STEP, LEAST_STEP, MOST_STEPS = 1.02, -150, 384
+NEAR_YEARS = 15
+SEARCH_KNOTS = 26
 # The final tables have the finer steps of condition where they have few enough rows.
-FINE_KNOTS, COARSE_KNOTS, FINE_ROWS = 101, 51, 700
+FINE_KNOTS, COARSE_KNOTS, FINE_ROWS = 101, 51, 300
 # An endless future needs some discount to have a finite cost.
 LEAST_RATE = 0.02
 
@@ -54,25 +56,38 @@ def valued(problem: Problem) -> Problem:
     search, state = Upkeep(problem, kinds, covers, factor, SEARCH_KNOTS), start(problem)
     cover, overall = covers.of(-1 - state.last_applied), problem.overall(state.condition)
 
-    def spending(price: float) -> float:
-        later = Continuation(covers, search.solve(price), kinds.kind, kinds.scale)
+    def spending(table: Floats) -> float:
+        later = Continuation(covers, table, kinds.kind, kinds.scale)
         return float(later.parts(cover, overall)[:, WORKS].sum())
 
     # Under the cost objective a dollar costs at least itself.
-    guess = 1.0 if aim.objective == "cost" else kinds.typical_price
-    least, money = 0 if aim.objective == "cost" else -MOST_STEPS, _budgets_for_ever(problem, factor)
-    price = guess * STEP ** _first_step(lambda n: spending(guess * STEP**n) <= money, least)
+    guess, least = (1.0, 0) if aim.objective == "cost" else (kinds.typical_price, LEAST_STEP)
+    budgets, worth = _real_budgets(problem), factor ** np.arange(MAX_YEARS + 1)
+    for_ever = worth @ budgets + worth[-1] * budgets[-1] * factor / (1 - factor)
+    step = _first_step(lambda n: spending(search.solve(guess * STEP**n)) <= for_ever, least)
+    price = guess * STEP**step
+    search.solve(price)
 
-    # The objective's unit is then money: under the condition objective, money of the budget.
-    unit = 1.0 if aim.objective == "cost" else 1 / price
+    # Money is dearer while a backlog is worked off, and cheaper while the roads are young.
+    fading = np.linspace(1, 0, NEAR_YEARS, endpoint=False)
+    near = (worth * budgets)[:NEAR_YEARS] @ fading
+    markup = _first_step(
+        lambda n: spending(search.before(STEP ** (n * fading), fading)) <= near, least - step
+    )
+
+    # The objective's unit is then money: under the condition objective, money of the first budget.
+    unit = 1.0 if aim.objective == "cost" else 1 / (price * STEP**markup)
     problem = replace(problem, continuation=None)
     if aim.end_value == "continuation":
         knots = FINE_KNOTS if search.n_rows <= FINE_ROWS else COARSE_KNOTS
-        table = Upkeep(problem, kinds, covers, factor, knots).solve(price, like=search)
-        worth = np.zeros(2)
-        worth[CONDITION], worth[WORKS] = unit, unit * price
-        worth *= factor * (1 + aim.inflation) ** (problem.tree.n_years - 1)
-        table = _above_best(table * worth, kinds.typical_scale)
+        fine, years = Upkeep(problem, kinds, covers, factor, knots), problem.tree.n_years
+        fine.solve(price, like=search)
+        parts = np.zeros(2)
+        parts[CONDITION], parts[WORKS] = unit, unit * price
+        parts *= factor * (1 + aim.inflation) ** (years - 1)
+        table = _above_best(
+            fine.before(STEP ** (markup * fading[years:])) * parts, kinds.typical_scale
+        )
         problem = replace(
             problem, continuation=Continuation(covers, table, kinds.kind, kinds.scale)
         )
@@ -94,8 +109,8 @@ def _first_step(affordable: Callable[[int], bool], least: int) -> int:
     return high
 
 
-def _budgets_for_ever(problem: Problem, factor: float) -> float:
-    """The present worth of the plan's expected budgets, and of the long-run one ever after."""
+def _real_budgets(problem: Problem) -> Floats:
+    """(MAX_YEARS + 1,): the expected budgets and then the long-run one, at the first prices."""
     tree, aim = problem.tree, problem.aim
     real = (1 + aim.inflation) ** -np.arange(tree.n_years, dtype=float)
     expected, last = tree.probability @ tree.budgets, tree.budgets[0, -1]
@@ -109,8 +124,7 @@ def _budgets_for_ever(problem: Problem, factor: float) -> float:
     if pooled and min(pooled) < expected.sum():
         expected, last = expected * min(pooled) / expected.sum(), min(pooled) / tree.n_years
     later = last * real[-1] if aim.long_run_budget is None else aim.long_run_budget
-    worth = factor ** np.arange(tree.n_years + 1)
-    return float(worth[:-1] @ (expected * real) + later * worth[-1] / (1 - factor))
+    return np.r_[expected * real, np.full(MAX_YEARS + 1 - tree.n_years, later)]
 
 
 def _above_best(table: Floats, scale: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from pavemr_gis.model import UNTREATED, Floats, Ints, Problem
 from pavemr_gis.model.aims import Covers
 
-MOST_KINDS = 48
+MOST_KINDS = 32
 # Sections of a kind differ by less than this share in price or pace, if kinds are few enough.
 FIRST_WIDTH = 0.15
 LONGEST_COVER = 15

@@ -30,7 +30,7 @@ from .kinds import TYPICAL_BAND, Kinds, usual_rates
 CONDITION, WORKS = 0, 1  # The parts of `Continuation.table`.
 MOST_ROUNDS = 40
 # Values are settled once another round changes none by more than this share of the largest.
-TOLERANCE = 1e-3
+TOLERANCE = 3e-3
 
 
 class Upkeep:
@@ -68,6 +68,7 @@ class Upkeep:
 
         It starts from the last solution, or from that of `like`, which may have other knots.
         """
+        self._price = price
         if like is not None:
             knot, beyond = between_knots(np.linspace(0, 1, self._knots), like._knots)
             coarse, share = like._values.reshape(self.n_rows, -1, 2), beyond[:, None]
@@ -82,6 +83,26 @@ class Upkeep:
             if (np.abs(values - before).max(axis=0) <= TOLERANCE * values.max(axis=0)).all():
                 break
         self._values = values
+        return self._table(values)
+
+    def before(self, markups: Floats, counted: Floats | None = None) -> Floats:
+        """The last solution's table, after some first years in which money has these markups.
+
+        The works are at their marked-up cost. With `counted`, they are instead those of the first
+        years alone, each year's times its share in that.
+        """
+        values, spent = self._values, np.zeros(len(self._values))
+        weights = np.array([1.0, self._price])
+        for year in reversed(range(len(markups))):
+            dearer = np.array([1.0, markups[year]])
+            moves = self._best_moves(self._costs @ (weights * dearer), values @ weights)
+            ahead, costs = self._ahead(moves), self._costs[moves]
+            values = costs * dearer + ahead @ values
+            if counted is not None:
+                spent = counted[year] * costs[:, WORKS] + ahead @ spent
+        return self._table(values if counted is None else np.c_[values[:, CONDITION], spent])
+
+    def _table(self, values: Floats) -> Floats:
         return values.reshape(self.n_rows, -1, 2)[self._row] / self._scale[:, None, None]
 
     def _best_moves(self, now: Floats, later: Floats) -> Ints:
@@ -90,12 +111,16 @@ class Upkeep:
         best = np.flatnonzero(total <= np.minimum.reduceat(total, self._first)[self._state])
         return best[np.diff(self._state[best], prepend=-1) > 0]
 
-    def _follow(self, moves: Ints, values: Floats) -> Floats:
-        """The values after making these moves for as many years as shrink any error fivefold."""
+    def _ahead(self, moves: Ints) -> sparse.csr_array:
+        """(state, state): the discounted weights of the two knots that each move ends between."""
         low, beyond, size = self._low[moves], self._beyond[moves], len(moves)
         weights = self._factor * np.c_[1 - beyond, beyond].ravel()
         places = np.c_[low, low + 1].ravel(), 2 * np.arange(size + 1)
-        ahead, costs = sparse.csr_array((weights, *places), (size, size)), self._costs[moves]
+        return sparse.csr_array((weights, *places), (size, size))
+
+    def _follow(self, moves: Ints, values: Floats) -> Floats:
+        """The values after making these moves for as many years as shrink any error fivefold."""
+        ahead, costs = self._ahead(moves), self._costs[moves]
         for _ in range(int(-1.6 / np.log(self._factor)) + 1):
             values = ahead @ values
             values += costs

@@ -41,7 +41,7 @@ def test_next_years_list_hardly_depends_on_the_horizon(plan):
 
 
 def test_the_level_of_prices_changes_nothing(problem, plan):
-    dear = solve(network(budget=1.5e6, soft_costs=4))
+    dear = solve(network(budget=1.5e6, known_price="6=275/m2"))
     assert (dear.outcome.agency_cost.sum(axis=0) >= 0.95 * 1.5e6).all()
     assert dear.objective / 5 == pytest.approx(plan.objective, rel=dear.gap + plan.gap + 1e-6)
 
