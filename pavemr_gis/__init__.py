@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .api.reporting import ReportFiles, report
     from .api.revisions import amend, consolidate, replan
     from .api.signatures import KeywordError
-    from .calibration.fitting import Calibration
+    from .calibration.result import Calibration
     from .inputs import PlanningData, Source
     from .model import InputError, NoPlanError, PaveMRError, Progress
     from .outputs.files import FilePath
@@ -43,7 +43,7 @@ _MODULES = {
     "api.reporting": "ReportFiles report",
     "api.revisions": "amend consolidate replan",
     "api.signatures": "KeywordError",
-    "calibration.fitting": "Calibration",
+    "calibration.result": "Calibration",
     "inputs": "PlanningData Source",
     "model": "InputError NoPlanError PaveMRError Progress",
     "outputs.files": "FilePath",

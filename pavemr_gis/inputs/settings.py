@@ -25,6 +25,7 @@ from .wording import about, suggestion
 
 FORMAT_VERSION = 2
 NONE = "none"
+ASSUMED_WEAR_SPREAD = 1.3
 # How the source file is read. They are not stored, as the stored file is a GeoPackage.
 READING = ("encoding", "decimal_mark", "io_engine", "header_row", "zero_means")
 
@@ -102,6 +103,9 @@ class Settings:
         None, "condition", "A section below this must get some work"
     )
     poor_below: float = _setting(POOR, "condition", "Overall condition below this is poor")
+    wear_spread: float | None = _setting(
+        None, "factor", "Wear may be so many times faster or slower; 1.3 is assumed"
+    )
     risk_weight: float = _setting(0, "share", "Share of the objective put on the dearest scenarios")
     risk_tail: float = _setting(0.1, "share", "Probability that counts as dearest; 0 is the worst")
     cut_persistence: float = _setting(0, "share", "Chance that a cut carries on the next year")
@@ -234,6 +238,12 @@ def _read_length(text: str) -> float:
     return metres
 
 
+def _read_factor(text: str) -> float:
+    if not 1 <= (factor := read_number(text)) <= 10:
+        raise InputError(f"'{text}' is not a factor from 1 to 10. For 30% faster, write 1.3.")
+    return factor
+
+
 def read_year(value: object) -> int:
     if not 1900 <= (year := read_whole(value)) <= 2200:
         raise InputError(f"'{value}' is not a calendar year. Write it in full, as 2027.")
@@ -245,6 +255,7 @@ _SYNONYMS |= {"imperial": "us", "si": "metric"}
 _READERS: dict[str, Callable[[str], object]] = {
     "number": read_number,
     "size": _read_size,
+    "factor": _read_factor,
     "count": lambda text: read_whole(_read_size(text)),
     "length": _read_length,
     "money": read_money,

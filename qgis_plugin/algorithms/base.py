@@ -205,11 +205,16 @@ class FileAlgorithm(CommandAlgorithm):
         return path
 
 
-def say_where(path: Path, run: Run) -> None:
-    """For a result that does not appear on the map. The Results Viewer panel gets a link to it."""
+def list_in_viewer(path: Path, run: Run) -> None:
+    """Name a file in the log, and give the Results Viewer panel a link to it."""
     run.feedback.pushInfo(f"Wrote {path}")
     entry = (run.algorithm.displayName(), time.localtime(), str(path))
     on_main_thread(lambda: resultsList.addResult(about.icon(), *entry), QgsProcessingFeedback())
+
+
+def say_where(path: Path, run: Run) -> None:
+    """For an output that does not appear on the map."""
+    list_in_viewer(path, run)
     if path.is_relative_to(QgsProcessingUtils.tempFolder()):
         run.feedback.pushWarning(
             "QGIS deletes that when it closes. To keep it, run again with a name for the output."

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingOutputString
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingOutputFile, QgsProcessingOutputString, QgsProcessingUtils
 
 from ..layers.results import ResultLayer
 from ..run import Run
-from .base import EngineAlgorithm, Figure
+from .base import EngineAlgorithm, Figure, list_in_viewer
 from .network import FIELDS, INPUT, JOIN, SECTION_COUNTS
 from .options import Count, Option, Table, Tables, pick
 from .rules import MAP_RULES, MONEY, PROFILE, SETTINGS, TABLES
@@ -79,18 +82,24 @@ class Calibrate(EngineAlgorithm):
     title = "Calibrate deterioration"
     group_key = "prepare"
     explanation = """
-        Fits each pavement family's rate of wear to repeated condition surveys.
+        Fits wear curves and treatment effects to your condition surveys.
 
-        Give one table with a row for each section and survey year, or a table for each year.
-        Jumps in condition that mean works are left out. The log says how well the curves predict
-        the last survey, beside “no change” and the built-in curves.
+        Give a table for each year, one with a row or a column for each year, or one survey with a
+        work history. The log says how well the curves predict, beside “no change” and the built-in
+        curves. The Results Viewer panel has a chart of each curve over its data.
 
-        To plan with the result, choose it as “Table: deterioration curves” under Advanced in Plan
+        To plan with the result, choose its layer as “Table: wear curves” under Advanced in Plan
         works.
     """
     options = (
         Survey("INPUT", "Surveys", "One year's survey, or those of many years.", required=True),
         Tables("MORE_SURVEYS", "Surveys of other years", "Tables with the same fields."),
+        Table(
+            "HISTORY",
+            "Work history",
+            "A table of past works, with section_id, year and treatment.",
+            "--history=",
+        ),
         *pick(FIELDS, "ID", "SURVEYED", "PCI", "IRI", "FAMILY", advanced=False),
         *pick(FIELDS, "PASER", "PSI", "RATING", "GRADE", "CRACKING", "RUTTING", "FRICTION"),
         *pick(JOIN, "MORE_FIELDS"),
@@ -106,7 +115,8 @@ class Calibrate(EngineAlgorithm):
         Option(
             "WORKS_JUMP",
             "Rise that means works, as 0.05",
-            "A rise in condition on the scale from 0 to 1, where 0.05 is 5 PCI points.",
+            "A rise in condition on the scale from 0 to 1, where 0.05 is 5 PCI points. Left empty, "
+            "the surveys themselves tell works from noise.",
             "--works-jump=",
             advanced=True,
         ),
@@ -115,6 +125,19 @@ class Calibrate(EngineAlgorithm):
     output_label = "Deterioration curves"
     layers = (
         ResultLayer("calibration_test", "Test of the curves"),
-        ResultLayer("deterioration", "Deterioration curves"),
+        ResultLayer("wear_curves", "Wear curves"),
     )
-    figures = (Figure("VERDICT", "How well it predicts", "verdict", QgsProcessingOutputString),)
+    figures = (
+        Figure("VERDICT", "How well it predicts", "verdict", QgsProcessingOutputString),
+        Figure("CHART", "Chart of the curves", "chart", QgsProcessingOutputFile),
+        Figure("WEAR_SPREAD", "The setting wear_spread", "wear_spread"),
+    )
+
+    def arguments(self, run: Run) -> list[str]:
+        chart = QgsProcessingUtils.generateTempFilename("curves.png")
+        return [*super().arguments(run), f"--chart={chart}"]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        results = super().execute(run)
+        list_in_viewer(Path(results["CHART"]), run)
+        return results

@@ -2,6 +2,7 @@
 
 import re
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -63,7 +64,8 @@ def test_calibrated_curves_go_into_a_planning_file(qgis, folder):
         (folder / f"{name}.csv").write_text("\n".join([header, *kept]))
     curves, planning = folder / "curves.gpkg", folder / "planning.gpkg"
     surveys = {"INPUT": folder / "earlier.csv", "MORE_SURVEYS": folder / "last.csv"}
-    assert "2026" in qgis.run("pavemr:calibrate", **surveys, OUTPUT=curves)["VERDICT"]
+    results = qgis.run("pavemr:calibrate", **surveys, OUTPUT=curves)
+    assert "2026" in results["VERDICT"] and Path(results["CHART"]).stat().st_size > 10_000
     qgis.run("pavemr:init", INPUT=TOWN, DETERIORATION_TABLE=curves, OUTPUT=planning)
     untreated = "SELECT indicator, age, loss FROM deterioration WHERE treatment IS NULL"
     assert set(query(curves, untreated)) <= set(query(planning, untreated))
