@@ -29,9 +29,10 @@ def _covered(table: Table, roads: Roads, years: range) -> Iterator[tuple[int, Ce
         if last < first:
             raise InputError(f"{table.place(row)}: last_year {last} is before year {first}.")
         if last < years[0] or first > years[-1]:
+            place = table.place(row) + (f" ({cells['place']})" if "place" in cells else "")
             roads.findings.problem(
                 "outside_plan",
-                f"{table.place(row)}: {first} is outside the plan, {years[0]} to {years[-1]}.",
+                f"{place}: {first} is outside the plan, {years[0]} to {years[-1]}.",
                 f"The row was not used. Check its year, or {option('start_year')} and "
                 f"{option('years')}.",
                 cells.get("section_id"),

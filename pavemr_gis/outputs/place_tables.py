@@ -92,7 +92,7 @@ def clash_table(data: PlanningData, plan: Plan) -> pd.DataFrame | None:
     rows = by_row.agg(firsts | {"overlap_m": "sum"}).round({"overlap_m": 1})
     free = replace(problem, forbidden=data.forbidden_elsewhere)
     unheld = replace(plan, outcome=replace(plan.outcome, problem=free), bound=None)
-    judge = _Judge(plan, solvers.extra_costs(unheld))
+    judge = _Judge(plan, solvers.extra_costs(unheld), data.settings.currency)
     held = np.max(problem.forbidden & ~data.forbidden_elsewhere, axis=1)
     verdicts = [
         judge.of(row.section, range(row.first, row.last + 1), held[row.section])
@@ -130,7 +130,8 @@ def _periods(forbidden: pd.DataFrame, years: range) -> pd.DataFrame:
 class _Judge:
     """Says what the announced plan does on a road, beside the years in which it is held."""
 
-    def __init__(self, plan: Plan, extra_costs: Floats) -> None:
+    def __init__(self, plan: Plan, extra_costs: Floats, currency: str) -> None:
+        self.currency = currency
         self.catalogue, self.years = plan.problem.catalogue, np.array(plan.problem.tree.years)
         self.announced, self.extra = plan.choices[:, plan.problem.tree.node[0]], extra_costs
 
@@ -144,7 +145,7 @@ class _Judge:
         t, option = np.unravel_index(saving.argmax(), saving.shape)
         if saving[t, option] < 1:
             return "held", then
-        worth = short_money(round(saving[t, option]))
+        worth = f"{short_money(round(saving[t, option]))} {self.currency}"
         due = f"{self.catalogue.names[option]} was due in {self.years[t]}"
         return "avoided", f"{due}, and is held back at a cost of about {worth}. {then}"
 

@@ -36,6 +36,8 @@ class Features:
         self.name = "the given layer" if isinstance(source, pd.DataFrame) else self.table.name
         if self.table.geometry is None:
             raise InputError(f"{self.name} has no geometry. Give a line, point or polygon layer.")
+        if not len(self):
+            findings.problem("no_road", f"{self.name} has no features.", "It chooses no road.")
         self.name_field = self.first_field(_NAMES)
         self._labels = texts(self.table.cells(self.name_field)) if self.name_field else None
         self.reported: set[int] = set()

@@ -58,14 +58,15 @@ def stored(sections: pd.DataFrame) -> list[np.ndarray]:
 def _with_project_columns(network: Network, source: str | None) -> Network:
     """The network with its projects under `project`, and its mileposts under names that are stored.
 
-    Another column of the user's that is called project is kept under another name.
+    Any other column of the user's that has a name in `COLUMNS` is kept under another.
     """
     sections, own = network.sections.copy(), list(network.own_columns)
     given = None if source is None else texts(sections[source])
-    if source != "project":  # What was stored beside that column does not speak of another.
-        sections = sections.drop(columns=list(COLUMNS[1:]), errors="ignore")
-    for column in [c for c in sections if str(c).lower() == "project"]:
-        if column == source or "default_project" in network.sections:
+    made_before = "default_project" in sections
+    for column in [c for c in sections if str(c).lower() in COLUMNS]:
+        if made_before and source == "project":  # PaveMR wrote these, and they still hold.
+            continue
+        if column == source or made_before:
             sections = sections.drop(columns=column)
         else:
             own.append(free_name(OWN_PREFIX + column, {str(c).lower() for c in sections}))

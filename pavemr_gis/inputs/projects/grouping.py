@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import Flags, Ints, Problem
+from pavemr_gis.remedies import option
 
+from ..data import geometry_of
 from ..findings import Findings
 from ..streets import group_numbers
 from ..wording import counted, some
@@ -47,6 +49,16 @@ def group(
         short = len(np.unique(number[pd.notna(note)]))
         _note_spot_repairs(note, number, problem)
         findings.note(_summary(number, free, short))
+        if (
+            least_length
+            and free.any()
+            and geometry_of(sections) is None
+            and "to_post" not in sections
+        ):
+            findings.note(
+                "With no geometry and no mileposts, it is not known which sections adjoin. Name "
+                f"the columns for route, from and to, as {option('fields', 'from=COLUMN')}."
+            )
     rows = np.flatnonzero(planned)
     columns = pd.DataFrame(
         dict(zip(COLUMNS, (name, default, note), strict=True)), rows, dtype="string"

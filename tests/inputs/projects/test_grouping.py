@@ -145,10 +145,11 @@ def test_a_project_column_overrides_the_grouping_and_is_split_only_where_it_must
 
 
 def test_a_project_column_can_be_ignored():
-    roads = main_street().assign(project="Old contract")
+    roads = main_street().assign(project="Old contract", project_note="Mine")
     data = loaded(roads, fields={"project": "none"})
     assert groups(data) == ["M1 M2 M3 M4 M5"]
     assert cell(data, "M1", "source_project") == "Old contract"
+    assert cell(data, "M1", "source_project_note") == "Mine"
     paper = load(roads, OPTIONS | {"profile": "paper"})
     assert paper.problem.project is None
     assert "project" in paper.network.own_columns
