@@ -97,5 +97,6 @@ def finished_plan(tmp_path_factory):
     roads.to_file(home / "roads.gpkg")
     promised = roads[["section_id"]].head(3).assign(year=2027, treatment="6")
     money = {"budget": "600k", "years": 2, "start_year": 2027, "cut": 0.3, "cut_probability": 0.2}
-    result = pavemr_gis.plan(roads, **money, gap=0.01, tables={"commitments": promised})
+    rules = {"profile": "paper", "tables": {"commitments": promised}}  # It makes no projects.
+    result = pavemr_gis.plan(roads, **money, **rules, gap=0.01)
     return result.write(home / "plan d'été [% 2 %].gpkg")

@@ -69,7 +69,7 @@ def test_the_book_lists_every_package_on_as_many_pages_as_it_takes(book, finishe
     for number, page in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in page
         assert "Scenario 1 of 2: Budget as announced, 80% likely" in page
-        assert "(continued)" not in page or re.search(r"No\. +Project +Treatment", page)
+        assert "(continued)" not in page or re.search(r"No\. +Street +From +To", page)
     for (spend,) in query(finished_plan, "SELECT spend FROM years WHERE scenario = 1"):
         assert re.search(rf"Total .* \${spend:,.0f}\n", "".join(pages))
 

@@ -35,6 +35,7 @@ def home(tmp_path_factory):
     table = pd.DataFrame({"id": ["a", "b"], "pci": [40, 70], "length_m": 100})
     pavemr_gis.plan(table, **money).write(plans / "table.gpkg")
     first = result.works.query("scenario == 1 and year == 2027 and section_id != @ID")
+    first = first[first.duplicated("project", keep=False)]
     named = {"awkward": ID, "skipped": "T0006", "treated": first["section_id"].iloc[0]}
     (plans.parent / "streets.json").write_text(json.dumps(named))
     shutil.copy(plans / "plan.gpkg", plans.parent / "as written.gpkg")
@@ -86,8 +87,11 @@ def test_a_plan_opens_once_as_a_group_of_one_year_and_scenario(seen, plan):
     assert not seen["empty"]["visible"]
     (group,) = seen["opened"]["groups"]
     layers = maps(group)
-    assert list(layers) == ["Data problems", *YEARLY, "Road network"]
-    assert group["members"][1]["name"] == "2027 (Budget as announced, 72% likely)"
+    assert list(layers) == [
+        *("Data problems", "Programme for all years", YEARLY[0], "Projects"),
+        *(*YEARLY[1:], "Road network"),
+    ]
+    assert group["members"][2]["name"] == "2027 (Budget as announced, 72% likely)"
     assert visible(seen["opened"]) == ["Treatments", "Road network"]
     assert layers["Treatments"]["ids"] == ids(plan, "works", 1, 2027) != []
     assert "Mill and overlay" in layers["Treatments"]["legend"]
@@ -155,6 +159,9 @@ def test_planning_again_keeps_the_first_plan_and_shows_what_moved(seen, plan, ho
     assert plan.read_bytes() == (home / "as written.gpkg").read_bytes()
     before, after = map(pavemr_gis.read_plan, (plan, again))
     assert set(after.rows.query("section_id == @ID and year == 2028")["treatment"]) == {"6"}
+    project = "SELECT project FROM sections WHERE section_id = ?"
+    members = query(plan, f"SELECT section_id FROM sections WHERE project = ({project})", treated)
+    assert query(again, "SELECT section_id FROM forbidden_works") == members != [(treated,)]
     work = "section_id == @treated and year == 2027"
     assert before.rows.query(work)["treatment"].iloc[0] not in set(
         after.rows.query(work)["treatment"]

@@ -28,10 +28,11 @@ def tree(node):
     if not hasattr(node, "layer"):
         return {"name": node.name(), "members": [tree(each) for each in node.children()]}
     found = node.layer()
+    key = "section_id" if "section_id" in found.fields().names() else "project"
     return {
         "name": node.name(),
         "visible": node.isVisible(),
-        "ids": sorted(each["section_id"] or "" for each in found.getFeatures()),
+        "ids": sorted(each[key] or "" for each in found.getFeatures()),
         "legend": [i.label() for i in found.renderer().legendSymbolItems()]
         if found.isSpatial()
         else [],
