@@ -89,6 +89,17 @@ def write_case(
     write_geopackage(path, [Layer(name, rows) for name, rows in tables.items()], overwrite=True)
 
 
+def write_layer(path: Path, sections: int, seed: int = 1) -> int:
+    """Write a road layer with a PCI and traffic, and no more. Returns a budget that suits it."""
+    rng = np.random.default_rng(seed)
+    roads = _sections(rng, sections, rough=False)
+    roads["pci"], roads["width_m"] = (100 * roads["q_structure"]).round().astype(int), WIDTH
+    roads["aadt"] = rng.lognormal(7.5, 1.0, sections).round(-1)
+    columns = ["section_id", "pci", "width_m", "aadt", "geometry"]
+    write_geopackage(path, [Layer("roads", roads[columns])], overwrite=True)
+    return round(3.5 * WIDTH * roads.length.sum())
+
+
 def _districts(count: int) -> list[str]:
     return [f"District {n % DISTRICTS + 1}" for n in range(count)]
 

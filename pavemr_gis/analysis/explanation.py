@@ -109,7 +109,7 @@ def _certainty(plan: Plan, work: _Picks, ever: Floats) -> tuple[list[str], Float
 
 
 def _next_best(plan: Plan, announced: Ints, looked_at: np.ndarray) -> tuple[_Picks, Floats]:
-    extra = solvers.extra_costs(plan)
+    extra = solvers.extra_costs(plan, wanted=looked_at)
     n, _, options = extra.shape
     other = looked_at[:, :, None] & (announced[:, :, None] != np.arange(options))
     flat = np.where(other & np.isfinite(extra), extra, np.inf).reshape(n, -1)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pavemr_gis.model import Floats, Plan, Problem, Progress, check_size, silent
+from pavemr_gis.model import Flags, Floats, Plan, Problem, Progress, check_size, silent
 
 from .options import DEFAULT_GAP, Method, SolveOptions
 
@@ -40,8 +40,8 @@ def solve(
     return replace(plan, threads=options.threads)
 
 
-def extra_costs(plan: Plan, progress: Progress = silent) -> Floats:
+def extra_costs(plan: Plan, progress: Progress = silent, wanted: Flags | None = None) -> Floats:
     """See `alternatives.extra_costs`."""
     from .decomposition import alternatives
 
-    return alternatives.extra_costs(plan, progress)
+    return alternatives.extra_costs(plan, progress, wanted)

@@ -69,6 +69,10 @@ class Deadline(event.Listener):
     def seconds_left(self) -> float:
         return self._limit - self.seconds
 
+    def seconds_until(self, share: float) -> float:
+        """How long it is until so much of the time limit is gone."""
+        return share * self._limit - self.seconds
+
     def over(self) -> bool:
         """Whether to stop. Asking is what makes the limit the reason for stopping."""
         if self._interrupted:

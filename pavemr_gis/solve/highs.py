@@ -1,7 +1,7 @@
 """Builds HiGHS models from arrays, and runs them so that a deadline or a signal always ends them.
 
 Python handles a signal only between its own instructions, so HiGHS runs on another thread while
-the caller watches. Every use of HiGHS in the engine goes through `run`.
+the caller watches. Every use of HiGHS in the engine goes through this module.
 """
 
 import math
@@ -43,8 +43,7 @@ def run(model: highspy.Highs, should_stop: Callable[[], bool]) -> bool:
             model.run()
             for check in checks:
                 check.unsubscribe(heed)
-            # On Windows, a thread that ends with its scheduler in place can deadlock.
-            getattr(model, "resetThreadScheduler", model.resetGlobalScheduler)(False)
+            _forget_threads(model)
         except Exception as error:
             failures.append(error)
         finally:
@@ -60,6 +59,20 @@ def run(model: highspy.Highs, should_stop: Callable[[], bool]) -> bool:
     if failures:
         raise failures[0]
     return done.is_set()
+
+
+def run_briefly(model: highspy.Highs) -> None:
+    """Solve on this thread a model whose size and iteration limit allow it a second or two."""
+    _forget_threads(model)
+    model.run()
+    _forget_threads(model)
+
+
+def _forget_threads(model: highspy.Highs) -> None:
+    """HiGHS keeps a pool for each calling thread. It then refuses another number of threads, and on
+    Windows it can deadlock when the caller ends.
+    """
+    getattr(model, "resetThreadScheduler", model.resetGlobalScheduler)(False)
 
 
 def new_model(low: Floats, high: Floats, **options: Any) -> highspy.Highs:

@@ -3,7 +3,7 @@
 import numpy as np
 from numba.core.event import install_listener
 
-from pavemr_gis.model import Floats, Ints, Plan, Progress, ineligibility, start, step
+from pavemr_gis.model import Flags, Floats, Ints, Plan, Progress, ineligibility, start, step
 
 from ..deadline import Deadline
 from ..kernels.beam import new_beam
@@ -11,24 +11,27 @@ from ..kernels.packing import CHOICE
 from ..kernels.shortlists import weigh_alternatives
 from ..workers import workers
 from .linking import LinkingConstraints, linking_constraints
-from .pricing import Pricer
+from .pricing import PARTS, Pricer
 from .search import stored_duals
 
 WIDTH = 4
 
 
-def extra_costs(plan: Plan, progress: Progress) -> Floats:
+def extra_costs(plan: Plan, progress: Progress, wanted: Flags | None) -> Floats:
     """(section, year, option): an estimate of the extra expected cost of that option instead.
 
     The section follows the baseline until that year, takes the option in every scenario, and plans
     its later years afresh, paying the duals. The option chosen gets 0, and one that is
     barred or leads to a dead end NaN. A negative figure means that it did not fit what was left of
     a budget. Without duals, nothing is known of the others: all are NaN. The sections of a
-    project each get the whole project's figure.
+    project each get the whole project's figure. Only the (section, year) pairs that are `wanted`
+    are weighed, if any are named.
     """
     baseline = np.ascontiguousarray(plan.choices[:, plan.problem.tree.node[0]], dtype=CHOICE)
     costs, linking = _open_options(plan, baseline), linking_constraints(plan.problem)
     projects = plan.problem.projects
+    if wanted is not None:
+        costs[~wanted] = np.nan
     baseline, costs = baseline[projects.lead], costs[projects.lead]
     duals = stored_duals(plan, len(linking.limit))
     if duals is None:
@@ -62,8 +65,8 @@ def _weigh(
             batch, beam = pricer.batch(part, baseline[part]), new_beam(pricer.roads, WIDTH)
             weigh_alternatives(pricer.roads, paid, uncapped, batch, beam, costs)
 
-        work = costs.size * baseline.shape[1]
-        pricer.each(run, np.array_split(np.arange(len(costs)), 1 + work // 100_000))
+        parts = np.array_split(np.arange(len(costs)), min(len(costs), PARTS))
+        pricer.each(run, parts, len(pricer.roads.area) * WIDTH * costs[0].size ** 2)
 
 
 def _open_options(plan: Plan, baseline: Ints) -> Floats:

@@ -14,6 +14,7 @@ from pavemr_gis.model.plan import OPTIMAL_GAP
 from ..options import SolveOptions
 from .branching import Branching
 from .core import arc_lister
+from .core_milp import solve_core
 from .dual import DualSearch
 from .incumbent import Incumbent
 from .joint_search import JointSearch
@@ -23,8 +24,9 @@ from .splits import nearest_to_indifference
 CLOSE_ENOUGH = 5e-4  # Below this gap, the default stopping rule gives one turn only.
 DEFAULT_TURNS = 3
 ASKED_TURNS = 7  # For a gap that was asked for with no time limit.
-FIRST_TRIES = 250
+FIRST_TRIES, FEW_TRIES = 250, 40
 JOINT_SECTIONS = 30
+MILP_SECTIONS, MILP_COLUMNS, MILP_NODES = 150, 1500, 300
 JOINT_ARCS = 5_000_000
 
 
@@ -36,7 +38,8 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
     order, exact = nearest_to_indifference(search), best.pricer.exact
     proof = Proof(best, search) if len(order) <= JOINT_SECTIONS else None
     branching = Branching(best, search, target / 10) if exact else None
-    tries, gap = FIRST_TRIES, math.inf
+    close = options.gap is None and best.gap <= CLOSE_ENOUGH
+    tries, gap = FEW_TRIES if close else FIRST_TRIES, math.inf
     for turn in itertools.count():
         effort = 2**turn
         if proof:
@@ -47,6 +50,9 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
             before = best.objective
             improve(best, search.duals, order, floor + target * abs(floor), tries, turn)
             tries += tries if best.objective < before else FIRST_TRIES
+        aim = max(target, CLOSE_ENOUGH if options.gap is None else 1e-7)
+        if exact and len(order) <= MILP_SECTIONS and aim < best.gap < math.inf:
+            solve_core(best, search, aim, MILP_COLUMNS * effort, MILP_NODES * effort)
         if branching:
             branching.explore(int(min(8, 2e6 / work) * effort), target)
             if best.gap > max(target, CLOSE_ENOUGH):

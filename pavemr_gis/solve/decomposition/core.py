@@ -10,7 +10,8 @@ import numpy as np
 
 from pavemr_gis.model import Floats, Ints
 
-from ..kernels.arcs import PARENT, Arcs, list_arcs
+from ..kernels.arcs import PARENT, Arcs
+from ..kernels.passes import LIST_ARCS, Pass
 from .pricing import Pricer
 
 Lister = Callable[[Ints, float], Arcs | None]
@@ -26,11 +27,8 @@ def arc_lister(pricer: Pricer, duals: Floats, most: int) -> Lister:
     buffer = Arcs(keys, np.empty(most), measures)
 
     def arcs_of(sections: Ints, reach: float) -> Arcs | None:
-        pricer.deadline.check()
-        batch, work = pricer.batch(sections), pricer.workspace()
-        count = list_arcs(
-            pricer.roads, pricer.tree, paid, pricer.shortlists, batch, reach, buffer, work
-        )
+        job = Pass(LIST_ARCS, paid, arcs=buffer, reach=float(reach))
+        count = pricer.run(job, [pricer.batch(sections)])
         if count < 0:
             return None
         return Arcs(

@@ -42,7 +42,7 @@ class DualSearch:
         self.value = self.columns.dual_value(self.duals, linking.limit)
         self.master = Master(linking, linking.limit, self.columns)
         self.solution: MasterSolution | None = None
-        self._size = linking.scale * linking.weight
+        self._size = linking.usual_duals
         self._box = reach * np.maximum(self._size, self.duals)
 
     @property
@@ -114,6 +114,13 @@ class DualSearch:
         return duals
 
 
+def sample_of(linking: LinkingConstraints, sections: Ints, count: int) -> Ints:
+    """So many of the sections, spread evenly over their zones and sizes."""
+    size = linking.problem.cost[sections, 0].sum(axis=1)
+    by_size = sections[np.lexsort((size, linking.zone[sections]))]
+    return np.sort(by_size[((np.arange(count) + 0.5) * len(sections) / count).astype(int)])
+
+
 def begin_search(
     pricer: Pricer, sections: Ints, guess: Floats | None, tolerance: float, groups: int = GROUPS
 ) -> DualSearch:
@@ -122,9 +129,7 @@ def begin_search(
     if len(sections) < linking.problem.n_sections:
         linking = linking.for_sample(sections)
     if len(sections) >= SAMPLE_FROM:
-        size = linking.problem.cost[sections, 0].sum(axis=1)
-        by_size = sections[np.lexsort((size, linking.zone[sections]))]
-        sample = np.sort(by_size[SAMPLE_SHARE // 2 :: SAMPLE_SHARE])
+        sample = sample_of(linking, sections, len(sections) // SAMPLE_SHARE)
         trial = begin_search(pricer, sample, guess, tolerance, GROUPS // 2)
         for _ in range(60):
             if (

@@ -12,7 +12,7 @@ from pavemr_gis.model import NOTHING, Floats, Ints, NoPlanError, Problem, Rule
 from pavemr_gis.model.replay import allowance
 
 from . import infeasibility_text
-from .box_bounds import raise_bounds
+from .box_bounds import BoxBounds
 from .pricing import Groups, Pricer
 from .surrogate import averaged
 
@@ -109,12 +109,12 @@ def _least(pricer: Pricer, duals: Floats, *, capped: bool = True) -> Floats:
     if pricer.exact:
         columns = pricer.price(Groups.singles(everyone), duals, with_costs=False, capped=capped)
         return np.where(np.isinf(columns.cost), np.inf, (columns.activity * duals).sum(axis=1))
-    path, bounds = averaged(pricer), np.full(len(everyone), -np.inf)
+    path = averaged(pricer)
     if not capped:
         path.tree.spend_cap[:] = np.inf
-    paid = path.linking.section_duals(pricer.linking.fold(duals), with_costs=False, yearly=True)
-    raise_bounds(path, paid, everyone, WIDTH, bounds)
-    return bounds
+    boxes = BoxBounds(path, pricer.linking.fold(duals), with_costs=False)
+    boxes.improve(everyone, WIDTH, np.full(len(everyone), np.inf))
+    return boxes.bounds
 
 
 def _excess(pricer: Pricer, duals: Floats, *, capped: bool = True) -> float:

@@ -51,13 +51,22 @@ class LinkingConstraints:
         """(node,): the objective's factor on each node's cost, tail apart."""
         return self.problem.tree.through_nodes(self.problem.scenario_weights)
 
+    @property
+    def usual_duals(self) -> Floats:
+        """The size to expect of each dual, given its node's weight and year."""
+        discount = np.ones(len(self.limit))
+        discount[: self.n_hard] = self.problem.discount[self.problem.tree.node_year[self.node]]
+        return self.scale * self.weight * discount
+
     def first_duals(self) -> Floats:
         problem = self.problem
         duals = np.zeros(len(self.limit))
         budgets = slice(problem.tree.n_nodes)
         # With carry-over, most of a year's price is paid through the later years' constraints.
         kept = problem.carry_over * (problem.tree.node_year < problem.tree.n_years - 1)
-        duals[budgets] = (1.5 - problem.aim.spend_weight) * self.weight[budgets] * (1 - 0.9 * kept)
+        # Under the condition objective, a dollar is worth one unit of it in the long run.
+        usual = 1.0 - 0.5 * problem.aim.spend_weight
+        duals[budgets] = usual * self.usual_duals[budgets] * (1 - 0.9 * kept)
         if problem.risk.weight:
             duals[self.n_hard :] = problem.risk.weight * problem.tree.probability
         return duals

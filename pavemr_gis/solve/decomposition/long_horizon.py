@@ -1,6 +1,8 @@
 """Plans a horizon too long for its histories to be listed.
 
 The plan comes from shortlists of sequences, and proves nothing. The bound comes from a relaxation.
+Duals are found where that is cheapest, and handed on: from a sample to all sections, and from the
+averaged budgets to the tree.
 """
 
 import numpy as np
@@ -8,137 +10,107 @@ import numpy as np
 from pavemr_gis.model import Floats, Ints
 
 from ..options import SolveOptions
-from .box_bounds import raise_bounds
-from .closing import CLOSE_ENOUGH, close_gap
-from .dual import DualSearch
+from .alike import find_alike
+from .closing import close_gap
+from .dual import DualSearch, sample_of
 from .incumbent import Incumbent
 from .infeasibility import check_arithmetic, check_duals, check_forced_work
-from .pricing import Groups
+from .long_bound import LongBound
+from .pricing import Pricer
 from .rounding import RETRIES, round_solution, rounded_if_stopped
 from .shortlisting import Shortlister
 from .surrogate import averaged
 
-FIRST_WIDTH = 96
-# The most boxes for one section in a year, and summed over the sections and years of one pass.
-DEFAULT_BOXES, ASKED_BOXES = (4096, 1.6e8), (65_536, 1e9)
+SAMPLE_SHARE, LEAST_SAMPLE, MOST_SAMPLE = 8, 100, 2500
+RENEWAL_GAIN = 1e-3  # A renewal that gains less than this share of the objective is the last.
+DEFAULT_TOLERANCE = 1e-4  # How well duals are settled, as a share of the objective.
+PATH_GROUPS, TREE_GROUPS = 64, 128
 
 
 def plan_long_horizon(best: Incumbent, options: SolveOptions, duals: Floats | None) -> None:
     """`duals` are those of a like problem, to start from."""
     pricer, linking = best.pricer, best.pricer.linking
-    tolerance = max(2e-5, options.target_gap / 5)
-    lister = Shortlister(pricer)
+    alike = find_alike(pricer)
+    lister = Shortlister(pricer, alike)
     check_arithmetic(pricer)
-    path = averaged(pricer)
-    weight = linking.problem.neutral_weights.sum()
+    stages = _Stages(
+        best, lister, DEFAULT_TOLERANCE if options.gap is None else max(2e-5, options.gap / 10)
+    )
+    path, everyone = averaged(pricer), np.arange(linking.problem.n_sections)
     first = path.linking.first_duals()
     if duals is not None:
-        first = linking.fold(duals) / weight
-    lister.renew(path, first, None)
-    everyone = np.arange(linking.problem.n_sections)
-    search = DualSearch(path, path.linking, everyone, first, 0.3)
-    _settle(best, lister, search, tolerance, 14, 0.3)
-    bound = LongBound(best, search, weight)
-    spread = linking.first_duals()
-    spread[: linking.n_hard] = search.duals[linking.series] * linking.weight[: linking.n_hard]
-    search = DualSearch(pricer, linking, everyone, spread, 0.1)
+        first = linking.fold(duals) / linking.problem.neutral_weights.sum()
+    renewals, reach = 14, 0.3
+    if len(everyone) >= 2 * LEAST_SAMPLE:
+        count = np.clip(len(everyone) // SAMPLE_SHARE, LEAST_SAMPLE, MOST_SAMPLE)
+        trial = stages.begin(path, sample_of(linking, everyone, count), first, reach)
+        stages.settle(trial, renewals, 0.1, looseness=10)
+        if not trial.runaway:
+            first, renewals, reach = trial.duals, 6, 0.1
+    search = flat = stages.begin(path, everyone, first, reach)
+    stages.settle(flat, renewals, 0.25)
+    bound = LongBound(best, flat, alike)
+    if len(linking.limit) > len(first):
+        spread = linking.first_duals()
+        spread[: linking.n_hard] = flat.duals[linking.series] * linking.weight[: linking.n_hard]
+        search = DualSearch(pricer, linking, everyone, spread, 0.1, TREE_GROUPS)
+    elif linking.problem.tree.n_scenarios == 1:
+        search.pricer, search.linking = pricer, linking
     with rounded_if_stopped(search, best):
         best.duals = search.duals
-        bound.refine(FIRST_WIDTH)
-        _settle(best, lister, search, tolerance, 4 if len(spread) > len(first) else 0, 0.6)
+        bound.prove(until=0.7)
+        lister.add(path, flat.groups.sections, flat.columns.policy)
+        lister.add(path, everyone, bound.policy)
+        search.reprice()
+        stages.settle(search, 0 if search is flat else 2, 0.8)
         best.duals = search.duals
         round_solution(search, best, options.target_gap, RETRIES)
     if best.choices is None:
         check_forced_work(pricer)
         check_duals(pricer, search.duals)
-    close_gap(best, search, options, np.inf)
-    _tighten(best, bound, options)
+    if options.gap is not None or best.gap_to(search.value) > max(2e-3, best.gap / 3):
+        close_gap(best, search, options, np.inf)
+    bound.tighten(options)
 
 
-def _tighten(best: Incumbent, bound: "LongBound", options: SolveOptions) -> None:
-    """Use more and more boxes, while they can still close a fair part of the gap."""
-    widest, most = DEFAULT_BOXES if options.gap is None else ASKED_BOXES
-    enough = CLOSE_ENOUGH if options.gap is None else options.gap
-    years, width = best.pricer.linking.problem.tree.n_years, FIRST_WIDTH
-    while best.choices is not None and best.gap > enough and len(bound.loose):
-        closable = best.gap - best.gap_to(bound.ceiling)
-        if options.gap is None and closable < max(enough, best.gap / 5):
-            return
-        affordable = most / (len(bound.loose) * years) if options.time_limit is None else widest
-        wider = int(min(6 * width, widest, affordable))
-        if wider < 1.5 * width:
-            return
-        width = wider
-        bound.refine(width)
+class _Stages:
+    """Searches for duals and shortlists together, over some of the sections."""
 
+    def __init__(self, best: Incumbent, lister: Shortlister, tolerance: float) -> None:
+        self._best, self._lister, self._tolerance = best, lister, tolerance
 
-def _settle(
-    best: Incumbent,
-    lister: Shortlister,
-    search: DualSearch,
-    tolerance: float,
-    renewals: int,
-    until: float,
-) -> None:
-    """Find duals and renew the shortlists in turn, until renewing gains nothing.
+    def begin(self, path: Pricer, sections: Ints, duals: Floats, reach: float) -> DualSearch:
+        self._lister.renew(path, sections, duals, None)
+        linking = path.linking
+        if len(sections) < len(linking.zone):
+            linking = linking.for_sample(sections)
+        return DualSearch(path, linking, sections, duals, reach, PATH_GROUPS)
 
-    `until` is the share of a time limit by which to stop.
-    """
-    pricer = search.pricer
-    for renewal in range(renewals):
-        best.report("Searching for good sequences of work", until - 0.3 * (1 - renewal / renewals))
-        search.run(10 * tolerance, 4)
-        if search.runaway:
-            _check_rules(best, search)
-        if pricer.deadline.past(until):
-            break
-        before, choices = search.value, np.empty_like(search.columns.policy)
-        choices[search.groups.sections] = search.columns.policy
-        lister.renew(pricer, search.duals, choices)
-        search.reprice()
-        if before - search.value < 5 * tolerance * abs(before):
-            break
-    search.run(tolerance, 10 if pricer.deadline.hurried else 40)
+    def settle(self, search: DualSearch, renewals: int, until: float, looseness: float = 1) -> None:
+        """Find duals and renew the shortlists in turn, until renewing gains little.
 
+        `until` is the share of a time limit by which to stop.
+        """
+        pricer, tolerance = search.pricer, looseness * self._tolerance
+        for renewal in range(renewals):
+            done = until * (1 - 0.1 * (1 - renewal / renewals))
+            self._best.report("Searching for good sequences of work", done)
+            search.run(10 * tolerance, 4)
+            if search.runaway:
+                self._check_rules(search)
+            if pricer.deadline.past(until):
+                break
+            before, settled = search.value, search.solution is None or not search.solution.boxed_in
+            self._lister.renew(pricer, search.groups.sections, search.duals, search.columns.policy)
+            search.reprice()
+            if before - search.value < RENEWAL_GAIN * abs(before) and settled:
+                break
+        search.run(tolerance, 4 if pricer.deadline.hurried else 14)
 
-def _check_rules(best: Incumbent, search: DualSearch) -> None:
-    linking, duals = best.pricer.linking, search.duals
-    if search.pricer is not best.pricer:
-        # Rules that fail at the averaged budgets are likely to fail in the poorest scenario too.
-        duals = np.zeros(len(linking.limit))
-        duals[: linking.n_hard] = (search.duals / np.bincount(linking.series))[linking.series]
-    check_duals(best.pricer, duals)
-
-
-class LongBound:
-    """The dual bound of the averaged budgets, each section's share of it bounded by boxes."""
-
-    def __init__(self, best: Incumbent, search: DualSearch, weight: float) -> None:
-        self._best, self._path, self._weight = best, search.pricer, weight
-        everyone = np.arange(search.linking.problem.n_sections)
-        known = self._path.price(Groups.singles(everyone), search.duals)
-        self._known = known.cost + (known.activity * search.duals).sum(axis=1)
-        self._paid = search.linking.section_duals(search.duals, yearly=True)
-        self._refund = float((search.duals * search.linking.limit).sum())
-        self._bounds = np.full(len(everyone), -np.inf)
-
-    @property
-    def ceiling(self) -> float:
-        """The most that the bound can become."""
-        return self._weight * (float(self._known.sum()) - self._refund)
-
-    @property
-    def loose(self) -> Ints:
-        """The sections that hold nearly all of what can still be gained, the loosest first."""
-        open_by = np.maximum(0.0, self._known - self._bounds)
-        order = np.argsort(-open_by, kind="stable")
-        if np.isinf(open_by).any():
-            return order
-        return order[np.cumsum(open_by[order]) - open_by[order] < 0.93 * open_by.sum()]
-
-    def refine(self, width: int) -> None:
-        self._best.report("Proving the bound", None)
-        try:
-            raise_bounds(self._path, self._paid, self.loose, width, self._bounds)
-        finally:
-            self._best.raise_bound(self._weight * (float(self._bounds.sum()) - self._refund))
+    def _check_rules(self, search: DualSearch) -> None:
+        linking, duals = self._best.pricer.linking, search.duals
+        if search.pricer is not self._best.pricer:
+            # Rules that fail at the averaged budgets are likely to fail in the poorest scenario.
+            duals = np.zeros(len(linking.limit))
+            duals[: linking.n_hard] = (search.duals / np.bincount(linking.series))[linking.series]
+        check_duals(self._best.pricer, duals)

@@ -11,12 +11,14 @@ from scipy import sparse
 from pavemr_gis.model import Floats, Ints
 
 from ..deadline import Deadline, Stopped
-from ..highs import Status, add_columns, new_model, run
+from ..highs import Status, add_columns, new_model, run, run_briefly
 from .linking import LinkingConstraints
 from .pricing import Columns
 
 # A solve that takes this many simplex iterations for each row has stalled.
 STALLED = 30
+BRIEF = 1e7  # With fewer entries times rows, even a solve that stalls is soon over.
+PRIMAL = 4  # New columns and costs leave the last solution feasible, which suits this simplex.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,7 @@ class Master:
             np.r_[np.full(n, -np.inf), ones],
             np.r_[left, ones],
             presolve="off",
+            simplex_strategy=PRIMAL,
             simplex_iteration_limit=STALLED * (n + groups + 30),
         )
         add_columns(self._model, np.zeros(2 * n), sparse.vstack([-sparse.eye(n), sparse.eye(n)]))
@@ -116,9 +119,12 @@ class Master:
         )
 
     def _solved(self, deadline: Deadline) -> bool:
-        if not run(self._model, deadline.over) or self._model.getModelStatus() == Status.kInterrupt:
+        model = self._model
+        if model.getNumNz() * (model.getNumRow() + 30) < BRIEF:
+            run_briefly(model)
+        elif not run(model, deadline.over) or model.getModelStatus() == Status.kInterrupt:
             raise Stopped
-        return self._model.getModelStatus() == Status.kOptimal
+        return model.getModelStatus() == Status.kOptimal
 
     def _drop_idle(self) -> None:
         stale = self._idle > 12

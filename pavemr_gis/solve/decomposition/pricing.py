@@ -3,7 +3,7 @@
 import itertools
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, wait
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -12,16 +12,18 @@ import numpy as np
 
 from pavemr_gis.model import FREE, Flags, Floats, Ints
 
-from ..deadline import Deadline
-from ..kernels.packing import CHOICE, Roads, pack_roads, pack_tree
-from ..kernels.passes import Batch, measure_sections, price_sections
+from ..deadline import Deadline, Stopped
+from ..kernels.batches import Batch
+from ..kernels.packing import CHOICE, Roads, Tree, pack_roads, pack_tree
+from ..kernels.passes import LIST_HISTORIES, MEASURE, PRICE, Pass, pass_over
 from ..kernels.workspace import Workspace, new_workspace
 from .linking import LinkingConstraints
 
 Part = TypeVar("Part")
 Result = TypeVar("Result")
 
-PARTS = 16  # Pieces of one pass: enough to keep the cores busy and to stop promptly.
+PARTS = 16  # Pieces of one pass: enough to keep the cores busy.
+QUICK = 200_000  # A pass over so few histories is not worth handing to another thread.
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,7 @@ class Pricer:
         """About how many histories it takes to price one section, where all are listed."""
         self._free_years = np.cumsum((self.roads.committed == FREE).any(axis=0)).tolist()
         self._local = threading.local()
+        self._stop = np.zeros(1, dtype=bool)
 
     @property
     def exact(self) -> bool:
@@ -104,16 +107,45 @@ class Pricer:
             known[most[-1]] = new_workspace(self.roads, self.tree, most)
         return known[most[-1]]
 
-    def each(self, job: Callable[[Part], Result], parts: Sequence[Part]) -> list[Result]:
-        """Run a job on each part, unless the search is stopped first."""
+    def each(
+        self, job: Callable[[Part], Result], parts: Sequence[Part], work: float
+    ) -> list[Result]:
+        """Run a job on each part, on the workers. Raises `Stopped` if the search ends first.
 
-        def guarded(part: Part) -> Result:
-            self.deadline.check()
-            return job(part)
+        This thread only watches, since signals reach no other. `work` is about the most steps of a
+        year that all parts take; if they are few, this thread does them itself.
+        """
+        self.deadline.check()
+        self._stop[0] = False
+        if work < QUICK:
+            return [job(part) for part in parts]
+        running = [self.executor.submit(job, part) for part in parts]
+        try:
+            while wait(running, timeout=0.05).not_done:
+                self._stop[0] |= self.deadline.over()
+        except BaseException:
+            self._stop[0] = True
+            raise
+        if self._stop[0]:
+            self._stop[0] = False
+            raise Stopped
+        return [part.result() for part in running]
 
-        if len(parts) == 1:
-            return [guarded(parts[0])]
-        return list(self.executor.map(guarded, parts))
+    def run(self, job: Pass, batches: Sequence[Batch], tree: Tree | None = None) -> int:
+        """Make a pass over the batches. Returns what the kernel does for the first."""
+
+        def run_one(batch: Batch) -> int:
+            work = self.workspace(histories=job.kind != MEASURE)
+            return pass_over(self.roads, tree or self.tree, self.shortlists, job, batch, work)
+
+        sections = sum(len(batch.sections) for batch in batches)
+        return self.each(run_one, batches, self._work(job, sections))[0]
+
+    def _work(self, job: Pass, sections: int) -> int:
+        """The most histories that a pass over so many sections can go through."""
+        nodes = len(self.tree.year)
+        each = nodes if job.kind == MEASURE else sum(self.most_by_year) * (1 + nodes // 32)
+        return sections * each * len(self.roads.area) // len(self.linking.zone)
 
     def price(
         self, groups: Groups, duals: Floats, *, with_costs: bool = True, capped: bool = True
@@ -126,31 +158,31 @@ class Pricer:
             tree = tree._replace(change_charge=free, path_change_charge=free)
         if not capped:
             tree = tree._replace(spend_cap=np.full_like(tree.spend_cap, np.inf))
-        return self._total(
-            groups,
-            np.zeros((len(groups.sections), len(tree.year)), dtype=CHOICE),
-            lambda batch: price_sections(
-                self.roads, tree, paid, self.shortlists, batch, self.workspace()
-            ),
-        )
+        policy = np.zeros((len(groups.sections), len(tree.year)), dtype=CHOICE)
+        return self._total(groups, policy, Pass(PRICE, paid), tree)
+
+    def count_histories(self, section: int) -> int:
+        def count(section: int) -> int:
+            batch, work = self.batch(np.array([section])), self.workspace()
+            pass_over(self.roads, self.tree, self.shortlists, Pass(LIST_HISTORIES), batch, work)
+            return int(work.histories.year_start[-1])
+
+        return self.each(count, [section], self._work(Pass(PRICE), 1))[0]
 
     def measure(self, groups: Groups, policy: Ints) -> Columns:
         """The totals of given policies."""
-        return self._total(
-            groups,
-            np.ascontiguousarray(policy, dtype=CHOICE),
-            lambda batch: measure_sections(
-                self.roads, self.tree, batch, self.workspace(histories=False)
-            ),
-        )
+        job = Pass(MEASURE)
+        return self._total(groups, np.ascontiguousarray(policy, dtype=CHOICE), job, self.tree)
 
     def batch(self, sections: Ints, policy: Ints | None = None) -> Batch:
         """For the kernels that keep no totals."""
         if policy is None:
-            policy = np.empty((0, 0), dtype=CHOICE)
+            policy = np.empty((len(sections), 0), dtype=CHOICE)
         zone = self.linking.zone[sections]
         ban, bans = self._bans(sections)
-        return Batch(sections, zone, zone, ban, bans, policy, np.empty((0, 0, 0)), np.empty(0))
+        return Batch(
+            sections, zone, zone, ban, bans, policy, np.empty((0, 0, 0)), np.empty(0), self._stop
+        )
 
     def _bans(self, sections: Ints) -> tuple[Ints, Flags]:
         ban = np.full(len(sections), -1)
@@ -159,12 +191,11 @@ class Pricer:
         none = np.zeros((len(self.tree.year), len(self.roads.members)), dtype=bool)
         return ban, np.array([*self.bans.values(), none])
 
-    def _total(self, groups: Groups, policy: Ints, job: Callable[[Batch], None]) -> Columns:
+    def _total(self, groups: Groups, policy: Ints, job: Pass, tree: Tree) -> Columns:
         linking, zone = self.linking, self.linking.zone[groups.sections]
         measures = np.zeros((len(groups), len(self.tree.year), linking.n_measures))
         change_cost = np.zeros(len(groups))
-        size = min(20_000, sum(self.most_by_year))
-        parts = min(len(groups), PARTS * (1 + len(zone) // 20_000), 1 + len(zone) * size // 100_000)
+        parts = min(len(groups), PARTS, 1 + self._work(job, len(zone)) // QUICK)
         edges = groups.start[np.linspace(0, len(groups), parts + 1).astype(int)]
         ban, bans = self._bans(groups.sections)
         runs = [slice(*ends) for ends in itertools.pairwise(edges)]
@@ -178,9 +209,10 @@ class Pricer:
                 policy[r],
                 measures,
                 change_cost,
+                self._stop,
             )
             for r in runs
         ]
-        self.each(job, batches)
+        self.run(job, batches, tree)
         activity = linking.activity(measures, zone[groups.start[:-1]])
         return Columns(policy, linking.cost(measures, change_cost), activity)

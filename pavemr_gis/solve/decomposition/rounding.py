@@ -11,7 +11,7 @@ from pavemr_gis.model import Floats, Ints
 
 from ..deadline import Stopped
 from ..kernels.packing import COST
-from ..kernels.passes import Limits, refit_sections
+from ..kernels.passes import FILL, REPAIR, Limits, Pass
 from .dual import DualSearch
 from .incumbent import Incumbent
 from .pricing import Pricer
@@ -91,13 +91,13 @@ class Fitter:
     def repair(self, sections: Ints, penalties: tuple[float, ...]) -> bool:
         """Mend broken constraints, the cheapest changes first, by raising the penalty on them."""
         linking = self._pricer.linking
-        size = np.maximum(linking.scale * linking.weight, self._duals)[: linking.n_hard]
+        size = np.maximum(linking.usual_duals, self._duals)[: linking.n_hard]
         unit = np.zeros((linking.n_measures, linking.problem.tree.n_nodes))
         np.maximum.at(unit, (linking.measure, linking.node), size)
         for penalty in penalties:
             if (self._slack >= 0).all():
                 break
-            self._sweep(sections, self._duals, penalty * unit, until_valid=True)
+            self._sweep(sections, self._duals, penalty * unit, REPAIR)
         return bool((self._slack >= 0).all())
 
     def fill(self, sections: Ints) -> None:
@@ -107,9 +107,9 @@ class Fitter:
         for credit in CREDITS:
             duals = self._duals.copy()
             duals[: linking.n_hard] *= credit
-            self._sweep(sections, duals, never, until_valid=False)
+            self._sweep(sections, duals, never, FILL)
 
-    def _sweep(self, sections: Ints, duals: Floats, penalty: Floats, until_valid: bool) -> None:
+    def _sweep(self, sections: Ints, duals: Floats, penalty: Floats, kind: int) -> None:
         pricer, linking = self._pricer, self._pricer.linking
         paid = linking.section_duals(duals)
         # A scenario that the objective ignores should still get a sensible plan.
@@ -117,17 +117,8 @@ class Fitter:
         limits = Limits(
             linking.node, linking.measure, linking.sign, linking.covers, self._slack, penalty
         )
-        for part in np.array_split(sections, 1 + len(sections) // 250):
-            pricer.deadline.check()
-            batch = pricer.batch(part, self._choices[part])
-            refit_sections(
-                pricer.roads,
-                pricer.tree,
-                paid,
-                pricer.shortlists,
-                batch,
-                limits,
-                until_valid,
-                pricer.workspace(),
-            )
-            self._choices[part] = batch.policy
+        batch = pricer.batch(sections, self._choices[sections])
+        try:
+            pricer.run(Pass(kind, paid, limits), [batch])
+        finally:
+            self._choices[sections] = batch.policy

@@ -19,13 +19,15 @@ from .incumbent import Incumbent
 from .infeasibility import check_arithmetic, check_duals, check_forced_work
 from .linking import linking_constraints
 from .long_horizon import plan_long_horizon
-from .pricing import Groups, Pricer
+from .pricing import Pricer
 from .rounding import RETRIES, round_solution, rounded_if_stopped, tend_ignored_scenarios
 
 MOST_ROUNDS = 300
 FINE = 1e-7  # The closest that duals are settled, as a share of the objective.
 # Histories are listed in full where one section's surely fit in memory, and all are few enough.
 MOST_HISTORIES, MOST_VALUES, MOST_WORK = 3.5e6, 4e7, 6e8
+# By default they must also be so few that listing is the quicker way: in all, and a section.
+QUICK_WORK, QUICK_WORK_EACH = 3e5, 1500
 
 
 def solve_by_decomposition(
@@ -45,9 +47,12 @@ def _search(best: Incumbent, options: SolveOptions, start: Plan | None) -> None:
     if start is not None and start.choices.shape == (source.n_sections, source.tree.n_nodes):
         best.offer(start.choices[source.projects.lead].astype(CHOICE))
         duals = stored_duals(start, len(pricer.linking.limit))
-    work = _work_of_a_round(pricer)
+    most = MOST_WORK
+    if options.gap is None:
+        most = min(most, QUICK_WORK + QUICK_WORK_EACH * len(pricer.linking.zone))
+    work = _work_of_a_round(pricer, most)
     try:
-        if work <= MOST_WORK:
+        if work <= most:
             _plan_exactly(best, options, duals, work)
         else:
             plan_long_horizon(best, options, duals)
@@ -63,17 +68,22 @@ def stored_duals(start: Plan, rows: int) -> Floats | None:
     return duals if len(duals) == rows and np.isfinite(duals).all() else None
 
 
-def _work_of_a_round(pricer: Pricer) -> float:
-    """About how many histories all sections have, each counted once more for every 32 nodes."""
+def _work_of_a_round(pricer: Pricer, enough: float) -> float:
+    """About how many histories all sections have, each counted once more for every 32 nodes.
+
+    It is infinite as soon as it is sure to be more than `enough`.
+    """
     most, widths = pricer.most_by_year, np.diff(pricer.tree.year_start).tolist()
     values = sum(count * width for count, width in zip(most[:-1], widths, strict=False))
     if sum(most) > MOST_HISTORIES or values > MOST_VALUES:
         return math.inf
-    sections, counts = len(pricer.linking.zone), []
-    for section in np.unique(np.linspace(0, sections - 1, 24).astype(np.int64)):
-        pricer.price(Groups.singles(np.array([section])), pricer.linking.first_duals())
-        counts.append(pricer.workspace().histories.year_start[-1])
-    return float(sections * np.mean(counts) * (1 + widths[-1] / 32))
+    sections, work = len(pricer.linking.zone), 0.0
+    tried = np.unique(np.linspace(0, sections - 1, 24).astype(np.int64))
+    for section in tried:
+        work += pricer.count_histories(section) * (1 + widths[-1] / 32) * sections / len(tried)
+        if work > enough:
+            return math.inf
+    return work
 
 
 def _plan_exactly(

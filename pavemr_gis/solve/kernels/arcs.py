@@ -6,11 +6,10 @@ import numpy as np
 
 from pavemr_gis.model import Floats, Ints
 
-from .compiling import inner, kernel, whole
-from .histories import list_histories
-from .packing import Roads, Tree
-from .passes import Batch, terms_for
-from .policy import announce, best_policy, rank_baselines, reduced_cost_of
+from .bundles import bundle
+from .compiling import inner
+from .packing import Tree
+from .policy import announce, rank_baselines, reduced_cost_of
 from .values import Terms, departure, fill_values, worth
 from .workspace import Workspace
 
@@ -19,6 +18,7 @@ from .workspace import Workspace
 SECTION, BASELINE, NODE, HISTORY, PARENT, OPTION = range(6)
 
 
+@bundle
 class Arcs(NamedTuple):
     """One for each history that a section may have at a node, given its baseline."""
 
@@ -76,36 +76,33 @@ def _add_arcs(
     return count
 
 
-@kernel
+@inner
 def list_arcs(
-    roads: Roads,
     tree: Tree,
-    duals: Floats,
-    shortlists: Ints,
-    batch: Batch,
+    terms: Terms,
+    work: Workspace,
+    n: int,
+    free: float,
+    reduced_cost: float,
     reach: float,
     arcs: Arcs,
-    work: Workspace,
+    count: int,
 ) -> int:
-    """List each arc whose reduced cost is at most `reach`. Returns their number; -1 if too many."""
+    """Add each arc of a section whose reduced cost is at most `reach`, after `best_policy`.
+
+    Returns the new number of arcs; -1 if they are too many.
+    """
     hs, values, s = work.histories, work.values, work.search
-    years, count = len(s.announced), whole(0)
-    for i in range(len(batch.sections)):
-        n = batch.sections[i]
-        terms = terms_for(tree, batch, i, duals, work.most[:0], work)
-        list_histories(roads, n, shortlists, work.moves, hs)
-        free, reduced_cost = best_policy(tree, terms, hs, values, s)
-        cutoff = reduced_cost + reach + 1e-12 * (abs(free) + reduced_cost) + 1e-300
-        rank_baselines(tree, terms, hs, values, s, cutoff)
-        for leaf in range(hs.year_start[years - 1], hs.year_start[years]):
-            if s.along[leaf] < cutoff:
-                s.along[leaf] = reduced_cost_of(tree, terms, hs, values, s, leaf, cutoff)
-        for leaf in range(hs.year_start[years - 1], hs.year_start[years]):
-            if s.along[leaf] < cutoff:
-                announce(hs, s, leaf)
-                fill_values(tree, terms, hs, values, s.announced)
-                extra = min(reach, max(0.0, s.along[leaf] - reduced_cost))
-                count = _add_arcs(tree, terms, work, n, leaf, extra, reach, arcs, count)
-                if count < 0:
-                    return -1
+    leaves = range(hs.year_start[len(s.announced) - 1], hs.year_start[len(s.announced)])
+    cutoff = reduced_cost + reach + 1e-12 * (abs(free) + reduced_cost) + 1e-300
+    rank_baselines(tree, terms, hs, values, s, cutoff)
+    for leaf in leaves:
+        if s.along[leaf] < cutoff and not terms.stop[0]:
+            s.along[leaf] = reduced_cost_of(tree, terms, hs, values, s, leaf, cutoff)
+    for leaf in leaves:
+        if s.along[leaf] < cutoff and count >= 0 and not terms.stop[0]:
+            announce(hs, s, leaf)
+            fill_values(tree, terms, hs, values, s.announced)
+            extra = min(reach, max(0.0, s.along[leaf] - reduced_cost))
+            count = _add_arcs(tree, terms, work, n, leaf, extra, reach, arcs, count)
     return count

@@ -7,17 +7,19 @@ import numpy as np
 from pavemr_gis.model import Floats, Ints
 from pavemr_gis.model.arrays import N_INDICATORS
 
-from .compiling import inner
+from .bundles import bundle
+from .compiling import inner, whole
 from .cost_to_go import (
     MARKUP,
     cell_of,
-    distress_ahead,
+    continuation,
     estimate_cost_to_go,
     wear_ahead,
     worth_of_condition,
 )
-from .packing import COVER, SPEND, Roads
-from .year import Moves, advance, copy_first_state, expand, new_moves, new_states
+from .packing import COST, COVER, SPEND, Roads
+from .vectors import DOUBLES, load, store, total
+from .year import EVERY_OPTION, Moves, advance, copy_first_state, expand, new_moves, new_states
 
 
 class Route(NamedTuple):
@@ -28,6 +30,7 @@ class Route(NamedTuple):
     surcharge: Floats  # (year, option): a change cost, or infinity to rule the option out
 
 
+@bundle
 class Beam(NamedTuple):
     moves: Moves
     markup: float
@@ -69,7 +72,8 @@ def search_beam(roads: Roads, n: int, route: Route, beam: Beam) -> int:
         beam.cost_to_go,
     )
     estimate_cost_to_go(roads, n, route.duals, beam.markup, cost_to_go)
-    columns = copy_first_state(roads, n, beam.states[1, 0])
+    copy_first_state(roads, n, beam.states[1, 0])
+    columns = (roads.first_member[n + 1] - roads.first_member[n]) * roads.columns
     beam.cost[1, 0], count = 0.0, 1
     for t in range(years):
         now, last = t % 2, t == years - 1
@@ -78,24 +82,28 @@ def search_beam(roads: Roads, n: int, route: Route, beam: Beam) -> int:
         size = 0.008 * worth_of_condition(cost_to_go, t)
         for parent in range(parents):
             state = beam.states[1 - now, parent]
-            expand(roads, n, t, state, moves)
+            expand(roads, n, t, state, whole(EVERY_OPTION), moves)
             for option in range(len(roads.members)):
                 if not moves.open[option] or moves.measures[option, SPEND] > route.spend_cap[t]:
                     continue
                 cost = beam.cost[1 - now, parent] + route.surcharge[t, option]
                 for m in range(route.duals.shape[1]):
                     cost += route.duals[t, m] * moves.measures[option, m]
-                estimate = (
-                    cost if last else cost + distress_ahead(cost_to_go, t, moves.condition[option])
-                )
+                condition = load(moves.condition, option)
+                distress = load(cost_to_go, t) * (1.0 - condition)
+                cover, estimate, wear = roads.next_cover[int(state[COVER]), option], cost, 0.0
+                if not last and len(roads.end_table):
+                    estimate += route.duals[t, COST] * continuation(roads, n, t, cover, condition)
+                    estimate += 0.1 * (beam.markup - MARKUP) * total(distress)
+                elif not last:
+                    estimate += total(distress)
                 if estimate >= (beam.estimate[worst] if count == width else np.inf):
                     continue
                 advance(roads, n, t, state, moves, option, after)
-                wear = wear_ahead(roads, n, cost_to_go, t, after)
-                estimate += wear
-                cell = cell_of(
-                    cost_to_go, t, moves.condition[option], wear, size, int(after[COVER])
-                )
+                if len(roads.end_table) == 0:
+                    wear = wear_ahead(roads, n, cost_to_go, t, after)
+                    estimate += wear
+                cell = cell_of(distress, wear, size, cover)
                 place = count if count < width else worst
                 for other in range(count):
                     if beam.cell[other] == cell:
@@ -105,8 +113,8 @@ def search_beam(roads: Roads, n: int, route: Route, beam: Beam) -> int:
                 count = max(count, place + 1)
                 beam.cost[now, place], beam.estimate[place], beam.cell[place] = cost, estimate, cell
                 beam.parent[t, place], beam.option[t, place] = parent, option
-                for column in range(columns):
-                    beam.states[now, place, column] = after[column]
+                for column in range(0, columns, DOUBLES):
+                    store(beam.states, (now, place, column), load(after, column))
                 if count == width:
                     for other in range(count):
                         if beam.estimate[other] > beam.estimate[worst]:

@@ -7,12 +7,14 @@ import numpy as np
 from pavemr_gis.model import Floats
 from pavemr_gis.model.arrays import N_INDICATORS, SKID
 
-from .compiling import inline, inner
+from .compiling import inline, inner, whole
 from .measures import CONDITION_AREA, GOOD_AREA, POOR_AREA
 from .packing import COST, LOSSES, SPEND, Roads
-from .year import end_value, vehicle_cost
+from .vectors import Vector, load, rounded_down, total
+from .year import end_value, overall_of, vehicle_cost
 
 MARKUP = 1.4  # Part of a treatment's gain is usually wasted on indicators that are already good.
+HASH = np.sqrt([2e12, 3e12, 5e12, 7e12])  # Factors of a cell's hash.
 FADE = 0.75  # A year. Later work is likely to replace the distant losses.
 
 
@@ -37,10 +39,14 @@ def estimate_cost_to_go(
                 elif roads.measure_kind[m] == POOR_AREA:
                     asked += duals[t, 2 + m] * roads.area[n]
             if len(roads.end_table):
-                asset += now * (end_value(roads, n, 0, 0.45) - end_value(roads, n, 0, 0.95)) / 0.5
+                asset += (
+                    now
+                    * (end_value(roads, n, whole(0), 0.45) - end_value(roads, n, whole(0), 0.95))
+                    / 0.5
+                )
             else:
                 asset += now * roads.asset_value[n]
-        if t == years - 1:
+        if t == years - 1 or len(roads.end_table):
             for i in range(N_INDICATORS):
                 cost_to_go[t, i] = roads.weights[i] * (asset + asked)
             continue
@@ -71,40 +77,38 @@ def estimate_cost_to_go(
 @inline
 def worth_of_condition(cost_to_go: Floats, t: int) -> float:
     """The estimated worth of one unit of overall condition at the end of year t. Never zero."""
-    return 1e-100 + abs(cost_to_go[t, 0] + cost_to_go[t, 1] + cost_to_go[t, 2] + cost_to_go[t, 3])
+    return 1e-100 + abs(total(load(cost_to_go, t)))
 
 
 @inline
 def wear_ahead(roads: Roads, u: int, cost_to_go: Floats, t: int, state: Floats) -> float:
     """The estimated cost of a state's losses after year t, judged by its first section."""
-    total, fade = 0.0, 1.0
-    for year in range(t + 1, len(cost_to_go)):
-        here = 0.0
-        for i in range(N_INDICATORS):
-            here += cost_to_go[year, i] * state[LOSSES + N_INDICATORS * year + i]
-        total += fade * here
-        fade *= FADE
+    by_indicator, fade = load(cost_to_go, t) * 0.0, 1.0
+    for year in range(t + 1, min(len(cost_to_go), t + 11)):
+        losses = load(state, LOSSES + N_INDICATORS * year)
+        by_indicator, fade = by_indicator + load(cost_to_go, year) * losses * fade, fade * FADE
+    wear = total(by_indicator)
     if len(roads.pace):
         pace = roads.pace[roads.family[roads.first_member[u]], 0]
-        total *= pace[int(state[0] * (len(pace) - 1))]
-    return total
+        wear *= pace[int(state[0] * (len(pace) - 1))]
+    return wear
 
 
 @inline
-def distress_ahead(cost_to_go: Floats, t: int, condition: Floats) -> float:
-    """The estimated cost of the condition at the end of year t."""
-    total = 0.0
-    for i in range(N_INDICATORS):
-        total += cost_to_go[t, i] * (1.0 - condition[i])
-    return total
+def continuation(roads: Roads, u: int, t: int, cover: int, condition: Vector) -> float:
+    """What a project's state after year t would cost were the plan to end then, for a weight of 1.
+
+    Where the end value is a continuation, this is a far better estimate than a straight line.
+    """
+    n, last = roads.first_member[u], len(roads.discount) - 1
+    value = end_value(roads, n, cover, overall_of(roads, condition)) / max(roads.share[n], 1e-9)
+    prices = roads.condition_prices
+    return roads.discount[t] * value * (prices[t] / prices[last] if prices[last] else 1.0)
 
 
 @inline
-def cell_of(
-    cost_to_go: Floats, t: int, condition: Floats, wear: float, size: float, salt: int
-) -> int:
+def cell_of(distress: Vector, wear: float, size: float, salt: int) -> int:
     """A hash that states share when they differ by less than about `size` in money."""
-    key = salt * 1_000_003 + math.floor(wear / size)
-    for i in range(N_INDICATORS):
-        key = key * 6364136223846793005 + math.floor(cost_to_go[t, i] * (1.0 - condition[i]) / size)
-    return key * 6364136223846793005
+    fineness = 1.0 / size
+    key = total(rounded_down(distress * fineness) * load(HASH, 0))
+    return int(key) + 1_000_003 * math.floor(wear * fineness) + 7919 * salt

@@ -6,11 +6,13 @@ import numpy as np
 
 from pavemr_gis.model import Floats, Ints
 
-from .compiling import inner
+from .bundles import bundle
+from .compiling import inner, whole
 from .packing import Roads
-from .year import Moves, accumulate, advance, copy_first_state, expand, new_states
+from .year import EVERY_OPTION, Moves, accumulate, advance, copy_first_state, expand, new_states
 
 
+@bundle
 class Histories(NamedTuple):
     """Entry 0 is the start. The rest follow year by year, each entry's children side by side."""
 
@@ -45,24 +47,28 @@ def list_histories(roads: Roads, n: int, shortlists: Ints, moves: Moves, out: Hi
     years, everything = len(roads.discount), shortlists.size == 0
     copy_first_state(roads, n, out.states[0])
     out.listed[0, 0], out.listed[0, 1] = 0, shortlists.shape[1]
-    first, count = 0, 1
+    first, count = whole(0), whole(1)
     for t in range(years):
         out.year_start[t] = count
         for h in range(first, out.year_start[t]):
             out.child_start[h] = count
-            expand(roads, n, t, out.states[h], moves)
-            place = out.listed[h, 0]
-            for option in range(len(roads.members)):
-                begin = place
+            state, place = out.states[h], whole(out.listed[h, 0])
+            if everything:
+                expand(roads, n, t, state, whole(EVERY_OPTION), moves)
+            option = whole(-1)
+            while option + 1 < len(roads.members) if everything else place < out.listed[h, 1]:
+                option, begin = option + 1 if everything else whole(shortlists[n, place, t]), place
                 while place < out.listed[h, 1] and shortlists[n, place, t] == option:
                     place += 1
-                if not (moves.open[option] and (everything or place > begin)):
+                if not everything:
+                    expand(roads, n, t, state, option, moves)
+                if not moves.open[option]:
                     continue
                 out.parent[count], out.option[count] = h, option
-                accumulate(roads, moves.measures[option], out.measures[h], t, out.measures[count])
+                accumulate(roads, moves, option, t, out.measures, h, count)
                 if t < years - 1:
                     out.listed[count, 0], out.listed[count, 1] = begin, place
-                    advance(roads, n, t, out.states[h], moves, option, out.states[count])
+                    advance(roads, n, t, state, moves, option, out.states[count])
                 count += 1
         first = out.year_start[t]
     out.child_start[first] = count

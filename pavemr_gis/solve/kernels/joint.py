@@ -12,6 +12,7 @@ import numpy as np
 
 from pavemr_gis.model import Floats, Ints
 
+from .bundles import bundle
 from .compiling import inline, kernel
 
 # The columns of `Stack.frames`, and the entries of `Stack.control`.
@@ -20,6 +21,7 @@ STEPS_LEFT, STOP = range(2)
 TRIALS = 8
 
 
+@bundle
 class Stages(NamedTuple):
     """The tree's nodes in search order: the baseline's, then each branch below the last of them."""
 
@@ -35,6 +37,7 @@ class Stages(NamedTuple):
     use: Floats  # (item, row)
 
 
+@bundle
 class Stack(NamedTuple):
     """One frame for each stage being searched. Sections are taken by `place`, largest first."""
 

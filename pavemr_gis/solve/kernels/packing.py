@@ -10,6 +10,7 @@ from pavemr_gis.model.arrays import N_INDICATORS
 from pavemr_gis.model.replay import allowance
 from pavemr_gis.model.step import first_allowed
 
+from .bundles import bundle
 from .measures import ExtraMeasure
 
 # The measures of a year. Those that rules need follow these two.
@@ -23,6 +24,7 @@ TREATED, COVER, LOSSES = range(N_INDICATORS, N_INDICATORS + 3)
 CHOICE = np.int16
 
 
+@bundle
 class Roads(NamedTuple):
     """Sections, project by project, and the catalogue.
 
@@ -37,7 +39,7 @@ class Roads(NamedTuple):
     area: Floats
     family: Ints
     wear: Floats
-    deterioration_rates: Floats  # (family, treatment, indicator, band, age - 1)
+    curves: Floats  # (family, option, indicator, band, age - 1): the least of its treatments' rates
     pace: Floats  # empty where wear does not depend on condition
     cost: Floats
     delay_cost: Floats  # with any surcharge
@@ -62,10 +64,11 @@ class Roads(NamedTuple):
     overall_constant: float
     discount: Floats
     members: Ints  # (option, place): its treatments, then -1
+    member_count: Ints
     gains: Floats
     resets: Floats
     scaled: Flags
-    sets_curve: Flags
+    renews: Flags  # (option,): whether later wear follows its curve
     has_waits: bool
     waits: Ints  # (option, treatment)
     seals: Flags
@@ -78,6 +81,7 @@ class Roads(NamedTuple):
     measure_decay: Floats
 
 
+@bundle
 class Tree(NamedTuple):
     year_start: Ints  # (year + 1,): each year's first node, which is the baseline's
     year: Ints
@@ -128,7 +132,7 @@ def pack_roads(problem: Problem, measures: Sequence[ExtraMeasure]) -> Roads:
         area=_plain(problem.area),
         family=_plain(problem.family, np.int64),
         wear=_plain(problem.wear),
-        deterioration_rates=_plain(problem.deterioration_rates[:, :-1, ..., :years].swapaxes(2, 3)),
+        curves=_curves(problem),
         pace=np.empty((0, 0, 0)) if problem.pace is None else _plain(problem.pace),
         cost=_plain(problem.cost),
         delay_cost=_plain(users * problem.delay_cost + surcharge),
@@ -150,10 +154,11 @@ def pack_roads(problem: Problem, measures: Sequence[ExtraMeasure]) -> Roads:
         overall_constant=float(problem.overall_constant),
         discount=_plain(problem.discount),
         members=_members(catalogue),
+        member_count=_plain(includes.sum(axis=1), np.int64),
         gains=_plain(catalogue.gains),
         resets=_plain(catalogue.resets),
         scaled=_plain(catalogue.scaled, bool),
-        sets_curve=_plain(problem.sets_curve, bool),
+        renews=_plain(includes @ problem.sets_curve, bool),
         has_waits=_has_waits(catalogue),
         waits=_plain((includes[:, :, None] * catalogue.waits).max(axis=1), np.int64),
         seals=_plain(catalogue.seals, bool),
@@ -165,6 +170,15 @@ def pack_roads(problem: Problem, measures: Sequence[ExtraMeasure]) -> Roads:
         measure_poor_below=np.array([m.poor_below for m in measures], dtype=float),
         measure_decay=np.array([m.decay for m in measures], dtype=float),
     )
+
+
+def _curves(problem: Problem) -> Floats:
+    rates = problem.deterioration_rates[:, :-1, ..., : problem.tree.n_years].swapaxes(2, 3)
+    curves = np.zeros((len(rates), len(problem.catalogue.options), *rates.shape[2:]))
+    for option, sets_curve in enumerate(problem.catalogue.includes & problem.sets_curve):
+        if sets_curve.any():
+            curves[:, option] = rates[:, sets_curve].min(axis=1)
+    return curves
 
 
 def _pack_continuation(problem: Problem) -> dict[str, Any]:

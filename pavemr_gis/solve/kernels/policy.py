@@ -11,6 +11,7 @@ import numpy as np
 
 from pavemr_gis.model import Floats, Ints
 
+from .bundles import bundle
 from .compiling import inline, inner, whole
 from .histories import Histories
 from .packing import SPEND, Tree
@@ -20,6 +21,7 @@ from .values import Terms, Values, departure, fill_values, worth
 NODE, FIRST, COUNT, CURRENT, WINNER, NEXT_CHILD = range(6)
 
 
+@bundle
 class Search(NamedTuple):
     frames: Ints  # (year, column)
     reduced_costs: Floats  # (year, option): of the choices not yet tried
@@ -237,7 +239,7 @@ def best_policy(
             winner, best = challenger, reduced_cost
         rank_baselines(tree, terms, hs, values, s, best)
         for leaf in range(hs.year_start[years - 1], hs.year_start[years]):
-            if s.along[leaf] < best and leaf != first and leaf != challenger:
+            if s.along[leaf] < best and leaf != first and leaf != challenger and not terms.stop[0]:
                 reduced_cost = reduced_cost_of(tree, terms, hs, values, s, leaf, best)
                 if reduced_cost < best:
                     winner, best = leaf, reduced_cost

@@ -6,13 +6,15 @@ import numpy as np
 
 from pavemr_gis.model import Flags, Floats, Ints
 
+from .batches import Batch
 from .beam import Beam, Route, search_beam, take_best
+from .bundles import bundle
 from .compiling import inner, kernel
 from .packing import Roads, Tree
-from .passes import Batch
 from .values import change_at
 
 
+@bundle
 class Routes(NamedTuple):
     """Runs of years through the tree, to search along. Arrays are (route, year)."""
 
@@ -24,6 +26,7 @@ class Routes(NamedTuple):
     take: Ints  # (route,): how many of the best sequences to list
 
 
+@bundle
 class Shortlists(NamedTuple):
     sequences: Ints  # (section, place, year), sorted; repeats fill unused places
     stamps: Ints  # (section, place): when it was last wanted; the oldest makes way
@@ -68,6 +71,8 @@ def renew_shortlists(
     """List the best sequences along each route, and keep those of the batch's present policies."""
     years, sequence, surcharge = len(roads.discount), beam.sequence, beam.surcharge
     for i in range(len(batch.sections)):
+        if batch.stop[0]:
+            return
         n, policy = batch.sections[i], batch.policy[i]
         sizes = tree.change_size[n]
         for nodes in scenario_nodes:
@@ -108,7 +113,7 @@ def weigh_alternatives(
             for option in range(len(roads.members)):
                 surcharge[t, option] = np.inf
             for option in range(len(roads.members)):
-                if out[n, t, option] == 0.0:
+                if out[n, t, option] == 0.0 and not batch.stop[0]:
                     surcharge[t, option] = 0.0
                     count = search_beam(roads, n, route, beam)
                     out[n, t, option] = take_best(beam, count, beam.sequence)

@@ -6,9 +6,11 @@ import numpy as np
 
 from pavemr_gis.model import Flags, Floats, Ints
 
+from .bundles import bundle
 from .compiling import inline, inner
 from .histories import Histories
 from .packing import COST, SPEND, Tree
+from .vectors import DOUBLES, Vector, load, store
 
 # Falling short of a minimum is charged more than passing a maximum, so that a repair meets
 # minimums first and leaves other sections to make room for them.
@@ -25,21 +27,21 @@ class Terms(NamedTuple):
     least: Floats
     most: Floats
     penalty: Floats  # for each unit outside `least` to `most`
+    stop: Flags  # as in `Batch`
 
 
+@bundle
 class Values(NamedTuple):
     ahead: Floats  # the least charge for all that lies below each node and history
     offset: Ints  # (year,): see `slot`
     best: Floats  # scratch, one for each node of a year
-    extra: Floats
-    zero: Floats
 
 
 def new_values(tree: Tree, most_by_year: list[int]) -> Values:
     widths = np.diff(tree.year_start)
     size = int(np.dot(widths[:-1], most_by_year[:-1]))
-    scratch = np.zeros((3, widths.max() + 16))
-    return Values(np.zeros(size + 16), np.zeros(len(widths), dtype=np.int64), *scratch)
+    scratch = np.zeros(widths.max() + 16)
+    return Values(np.zeros(size + 16), np.zeros(len(widths), dtype=np.int64), scratch)
 
 
 @inline
@@ -49,19 +51,21 @@ def slot(tree: Tree, values: Values, t: int, h: int, node: int) -> int:
 
 
 @inline
-def charge(tree: Tree, terms: Terms, node: int, measures: Floats) -> float:
-    """One year at one node, without the change cost."""
-    if measures[SPEND] > tree.spend_cap[node]:
+def charge(tree: Tree, terms: Terms, node: int, measures: Floats, row: int) -> float:
+    """The charge for one row of measures at one node, without the change cost."""
+    if measures[row, SPEND] > tree.spend_cap[node]:
         return np.inf
     total = 0.0
-    for m in range(len(measures)):
-        total += terms.duals[m, node] * measures[m]
+    for m in range(measures.shape[1]):
+        total += terms.duals[m, node] * measures[row, m]
     if terms.limited:
-        for m in range(SPEND, len(measures)):
-            if measures[m] > terms.most[m, node]:
-                total += terms.penalty[m, node] * (measures[m] - terms.most[m, node])
-            if measures[m] < terms.least[m, node]:
-                total += SHORTFALL * terms.penalty[m, node] * (terms.least[m, node] - measures[m])
+        for m in range(SPEND, measures.shape[1]):
+            if measures[row, m] > terms.most[m, node]:
+                total += terms.penalty[m, node] * (measures[row, m] - terms.most[m, node])
+            if measures[row, m] < terms.least[m, node]:
+                total += (
+                    SHORTFALL * terms.penalty[m, node] * (terms.least[m, node] - measures[row, m])
+                )
     return total
 
 
@@ -72,7 +76,7 @@ def worth(
     """The charge for history h at a node of year t, and the least for all below it."""
     if len(terms.banned) and terms.banned[node, histories.option[h]]:
         return np.inf
-    own = charge(tree, terms, node, histories.measures[h])
+    own = charge(tree, terms, node, histories.measures, h)
     if t == len(values.offset) - 1:
         return own
     return own + values.ahead[slot(tree, values, t, h, node)]
@@ -120,23 +124,26 @@ def fill_values(
     total = 0.0
     for t in range(years - 1, -1, -1):
         first, last = tree.year_start[t], tree.year_start[t + 1]
-        best = values.best[: last - first]
+        best, width, least_cap = values.best, last - first, np.inf
+        for node in range(first, last):
+            least_cap = min(least_cap, tree.spend_cap[node])
         for above in range(histories.year_start[t - 1] if t else 0, histories.year_start[t]):
-            for j in range(len(best)):
-                best[j] = np.inf
+            for j in range(0, width, DOUBLES):
+                store(best, j, np.inf)
             for h in range(histories.child_start[above], histories.child_start[above + 1]):
-                if simple:
-                    _lower_at_all_nodes(tree, terms, histories, values, t, h, best)
-                    continue
-                for node in range(first, last):
+                at_once = simple and histories.measures[h, SPEND] <= least_cap
+                together = width - width % DOUBLES if at_once else 0
+                for j in range(0, together, DOUBLES):
+                    found = _worth_at_nodes(tree, terms, histories, values, t, h, first + j)
+                    store(best, j, min(load(best, j), found))
+                for node in range(first + together, last):
                     value = worth(tree, terms, histories, values, t, h, node)
                     if len(announced):
-                        value += departure(
-                            tree, terms.change_size, node, histories.option[h], announced[t]
-                        )
+                        option = histories.option[h]
+                        value += departure(tree, terms.change_size, node, option, announced[t])
                     best[node - first] = min(best[node - first], value)
             if t == 0:
-                for j in range(len(best)):
+                for j in range(width):
                     total += best[j]
                 continue
             row = slot(tree, values, t - 1, above, 0)
@@ -148,24 +155,13 @@ def fill_values(
 
 
 @inline
-def _lower_at_all_nodes(
-    tree: Tree, terms: Terms, histories: Histories, values: Values, t: int, h: int, best: Floats
-) -> None:
-    """Lower `best` to the `worth` of h at each node of a year, in loops that can be vectorised."""
-    first, measures = tree.year_start[t], histories.measures[h]
-    cost, spend = measures[COST], measures[SPEND]
-    on_cost, on_spend = terms.duals[COST, first:], terms.duals[SPEND, first:]
-    cap = tree.spend_cap[first:]
-    rest = (
-        values.ahead[slot(tree, values, t, h, first) :]
-        if t < len(values.offset) - 1
-        else values.zero
-    )
-    for m in range(SPEND + 1, len(measures)):
-        amount, duals = measures[m], terms.duals[m, first:]
-        for j in range(len(best)):
-            values.extra[j] = rest[j] + duals[j] * amount
-        rest = values.extra
-    for j in range(len(best)):
-        value = on_cost[j] * cost + on_spend[j] * spend + rest[j]
-        best[j] = value if (spend <= cap[j]) & (value < best[j]) else best[j]
+def _worth_at_nodes(
+    tree: Tree, terms: Terms, histories: Histories, values: Values, t: int, h: int, node: int
+) -> Vector:
+    """The `worth` of h at four nodes side by side, where no limit, ban or budget bears on it."""
+    own = load(terms.duals, (COST, node)) * histories.measures[h, COST]
+    for m in range(SPEND, histories.measures.shape[1]):
+        own = own + load(terms.duals, (m, node)) * histories.measures[h, m]
+    if t == len(values.offset) - 1:
+        return own
+    return own + load(values.ahead, slot(tree, values, t, h, node))

@@ -6,6 +6,7 @@ import numpy as np
 
 from pavemr_gis.model import Floats
 
+from .bundles import bundle
 from .histories import Histories, new_histories
 from .packing import Roads, Tree
 from .policy import Search, new_search
@@ -13,6 +14,7 @@ from .values import Values, new_values
 from .year import Moves, new_moves, new_states
 
 
+@bundle
 class Workspace(NamedTuple):
     moves: Moves
     histories: Histories

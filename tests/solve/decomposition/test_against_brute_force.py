@@ -6,7 +6,7 @@ import pytest
 
 from pavemr_gis.model import NoPlanError
 from pavemr_gis.solve import SolveOptions, solve
-from pavemr_gis.solve.decomposition import closing, long_horizon, search
+from pavemr_gis.solve.decomposition import closing, long_bound, search
 from tests.brute_force import best_outcome
 from tests.networks import EXTENSIONS, random_problem
 
@@ -54,7 +54,19 @@ def test_the_optimum_is_proved(shape, extension):
 @pytest.mark.parametrize(("shape", "extension"), CASES[:: len(SHAPES) - 1])
 def test_branching_alone_proves_it_too(shape, extension, monkeypatch):
     monkeypatch.setattr(closing, "JOINT_SECTIONS", 0)
+    monkeypatch.setattr(closing, "MILP_SECTIONS", 0)
     assert_optimal(*case(shape, extension))
+
+
+@pytest.mark.parametrize(("shape", "extension"), CASES[1 :: len(SHAPES) - 1])
+def test_the_cores_program_alone_brackets_it_closely(shape, extension, monkeypatch):
+    monkeypatch.setattr(closing, "JOINT_SECTIONS", 0)
+    monkeypatch.setattr(closing, "improve", lambda *arguments: None)
+    problem, best = case(shape, extension)
+    if best is not None:
+        plan = solve(problem, SolveOptions(gap=1e-6))
+        assert plan.gap <= 1e-6
+        assert plan.bound <= best.objective * (1 + 1e-9)
 
 
 @pytest.mark.parametrize(("shape", "extension"), CASES)
@@ -83,8 +95,10 @@ def test_the_bound_holds_however_few_the_boxes(extension, width, monkeypatch):
     except NoPlanError:
         optimum = None
     monkeypatch.setattr(search, "MOST_WORK", -1)
-    monkeypatch.setattr(long_horizon, "FIRST_WIDTH", width)
-    monkeypatch.setattr(long_horizon, "DEFAULT_BOXES", (width, 0))
+    monkeypatch.setattr(long_bound, "LEAST_WIDTH", width)
+    monkeypatch.setattr(long_bound, "WIDTH", 0)
+    monkeypatch.setattr(long_bound, "WORK", 1000)
+    monkeypatch.setattr(long_bound, "DEFAULT_WORK", 0)
     if optimum is None:
         with pytest.raises(NoPlanError):
             solve(problem)

@@ -12,8 +12,8 @@ from tests.networks import EXTENSIONS, random_problem
 
 
 @kernel
-def one_year(roads, u, t, state, moves, option, after):
-    expand(roads, u, t, state, moves)
+def one_year(roads, u, t, state, only, moves, option, after):
+    expand(roads, u, t, state, only, moves)
     advance(roads, u, t, state, moves, option, after)
 
 
@@ -30,7 +30,7 @@ def test_every_open_option_has_the_models_costs_measures_and_next_state(extensio
             for u in range(project.max() + 1):
                 own = project == u
                 after = np.zeros(packed[own].shape)
-                one_year(roads, u, t, packed[own].ravel(), moves, option, after.reshape(-1))
+                one_year(roads, u, t, packed[own].ravel(), -1, moves, option, after.reshape(-1))
                 assert (moves.open[: is_open.shape[1]] == is_open[own]).all()
                 if moves.open[option]:
                     assert_same_year(linking, t, own, year, moves.measures[option], after)
