@@ -13,6 +13,7 @@ from pavemr_gis.remedies import option
 
 # What a QGIS drop-down holds for its empty choice. QField can store it in place of NULL.
 QGIS_NULL = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"
+_EMPTY = frozenset(("", "NULL", QGIS_NULL))
 MISSING = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "nan", "null", "<null>", "none", "-", "--", "–", "—", "\\n")
 ) | {QGIS_NULL.lower()}
@@ -70,7 +71,7 @@ def tidy(cell: str) -> str:
 def as_text(cell: object) -> str | None:
     """A cell as trimmed text, with 6.0 as `6`. None where it is empty or NULL."""
     if isinstance(cell, str):
-        return None if (text := tidy(cell)) in ("", "NULL", QGIS_NULL) else text
+        return None if (text := tidy(cell)) in _EMPTY else text
     if isinstance(cell, bool | np.bool_):
         return str(cell).lower()
     if isinstance(cell, float) and cell.is_integer():
@@ -79,7 +80,17 @@ def as_text(cell: object) -> str | None:
 
 
 def texts(cells: pd.Series) -> np.ndarray:
-    return by_distinct(cells, as_text)
+    """`as_text` of each cell. Plain text and whole numbers, which most ids are, go faster."""
+    codes, values = distinct(cells)
+    if pd.api.types.is_integer_dtype(cells):
+        return np.array([*map(str, values), None], dtype=object)[codes]
+    found = [
+        text
+        if type(cell) is str and cell.isascii() and (text := cell.strip()) not in _EMPTY
+        else as_text(cell)
+        for cell in values
+    ]
+    return np.array([*found, None], dtype=object)[codes]
 
 
 def is_blank(cells: pd.Series) -> np.ndarray:

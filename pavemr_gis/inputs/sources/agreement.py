@@ -68,11 +68,12 @@ def _contradiction(table: Aligned, item: Field, rated: Floats, main: Field) -> s
     both = np.isfinite(own) & np.isfinite(rated)
     own, rated, count = own[both], rated[both], int(both.sum())
     read_as = f"{item.where}, read as {table.readings.scales[item.role].name},"
-    if count > _FEWEST and np.ptp(own) and np.ptp(rated):
+    if count > 2 and np.ptp(own) and np.ptp(rated):
         ranks = pd.DataFrame({"own": own, "rated": rated}).rank()
         agreement = ranks["own"].corr(ranks["rated"])
         # Between unrelated columns, Spearman's coefficient scatters by 1 / sqrt(count - 1).
-        if agreement < -0.85 or agreement < min(-0.3, -2.3 / np.sqrt(count - 1)):
+        is_clear = count > _FEWEST or np.abs(own - rated).mean() > 0.4
+        if (is_clear and agreement < -0.85) or agreement < min(-0.3, -2.3 / np.sqrt(count - 1)):
             return f"{read_as} is best on the roads that {main.column} rates worst."
     poor = rated < POOR
     is_score = _is_like_a_score(item, table.values[item.role].to_numpy(float))

@@ -27,7 +27,7 @@ _LIKELY = {
     "aadt": ("traffic", r"\w*adt|volume|vpd|traffic"),
     "surveyed": (
         "survey date",
-        rf"(({_MEASURE}|iri|ps[ir]|insp|surv|eval|collect)\w*.*)?(date|year|yr|dt)",
+        rf"((last )?({_MEASURE}|iri|ps[ir]|insp|surv|eval|collect)\w*.*)?(date|year|yr|dt)",
     ),
     "surface": ("surface", r"surf\w*|pav\w* ?(type|typ)|material"),
     "class": ("class", r"(func|road|street|fed)\w* ?(class|cls)\w*|hierarchy"),
@@ -74,6 +74,9 @@ def likely_ratings(tables: Sequence[Table], words: Words, fields: Sequence[Field
             _numbers(item) < 1000
         ):
             values = _numbers(item, None)
+            if re.search(r"\b[po]ci", _name(item)) and 10 < np.nanmax(values) <= 100:
+                offers.append(f"For {item.column}, give {item.as_option(role='pci')}.")
+                continue
             offers.append(f"If {item.column} is a rating, {rating_offers(item, values)}.")
     return " ".join(offers[:2])
 

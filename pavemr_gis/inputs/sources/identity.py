@@ -33,7 +33,7 @@ def identify(readings: Readings, rule: str | None, findings: Findings) -> Sectio
     groups, differing = _places(readings, given)
     first = np.unique(groups, return_index=True)[1]
     ids, parents = _distinct_ids(given[first], table.rows[first])
-    chosen = choose_surveys(readings, groups, ids[groups], rule, findings, given)
+    chosen = choose_surveys(readings, groups, ids[groups], rule, findings, given, is_main=True)
     order = groups[chosen.rows]
     unnamed = first[pd.isna(given[first])]
     findings.each(

@@ -18,6 +18,8 @@ def _loose(text: str) -> str:
     match = _PADDED.fullmatch(text)
     if match:
         return match[1]
+    if text.isalnum():
+        return text.casefold()
     parts = _BETWEEN_PARTS.split(text.casefold().strip("{}"))
     return "-".join(part.lstrip("0") or "0" if part.isdecimal() else part for part in parts)
 

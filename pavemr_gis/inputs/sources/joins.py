@@ -13,7 +13,7 @@ from ..findings import Findings
 from ..wording import counted, some
 from .identity import Sections
 from .ids import match_ids
-from .links import Side, no_match, sides
+from .links import Side, fuller_key, no_match, sides
 from .mileposts import Spans, overlay
 from .readings import Readings
 from .repeats import choose_surveys
@@ -52,6 +52,14 @@ def join(
         rows, values, owners = overlay(other, *stretches, sections.ids, rule, findings)
         how = f"{left.column} = {right.column} and milepost, weighted by length"
     else:
+        if better := fuller_key(main.table, sections.rows, left, other.table, right):
+            wrong = (
+                f"{left.column} repeats both in {main.table.name} and in {other.table.name}, so "
+                "sections would take each other's rows."
+            )
+            if not on:
+                raise InputError(f"{wrong} Tell them apart with {better}")
+            findings.problem("unlike_rows", wrong, f"To tell them apart, give {better}")
         _check_alike(other, found, right, rule, findings)
         chosen = choose_surveys(other, found, owners, rule, findings, right.shown)
         by_home = np.full(len(home) + 1, -1)

@@ -54,9 +54,10 @@ def branch_column(table: Table) -> str | None:
 
 def numbered_within(table: Table, column: str, streets: Sequence[str]) -> tuple[str, ...]:
     """The columns within which an id starts again, or none. `streets` may name each street."""
-    ids = pd.factorize(texts(table.cells(column)))[0]
-    if ids.max(initial=-1) + 1 == np.count_nonzero(ids >= 0):
+    has_context = streets or branch_column(table) or table.find("networkid")
+    if not has_context or table.cells(column).dropna().is_unique:
         return ()
+    ids = pd.factorize(texts(table.cells(column)))[0]
     within: tuple[str, ...] = ()
     if (branch := branch_column(table)) not in (None, column):
         within = (branch,) if branch and _shared(ids, table.cells(branch)).any() else ()
@@ -64,13 +65,18 @@ def numbered_within(table: Table, column: str, streets: Sequence[str]) -> tuple[
         for street in (street for street in streets if street != column):
             # A few ids on two streets are sections that were split, or streets that were renamed.
             shared = _shared(ids, table.cells(street))
-            if shared.mean() >= 0.3 and len(set(ids[shared])) > 1:
+            if shared.mean() >= 0.3 and (len(set(ids[shared])) > 1 or _is_one_each(ids, shared)):
                 within = (street,)
                 break
     if network := table.find("networkid"):
         keys = pd.factorize(key_texts(table, (*within, column)))[0]
         return (network, *within) if _shared(keys, table.cells(network)).any() else within
     return within
+
+
+def _is_one_each(ids: Ints, shared: np.ndarray) -> bool:
+    """Whether every street is one section, numbered alike. Two rows are too few to show it."""
+    return len(ids) > 2 and bool(shared.all())
 
 
 def _shared(ids: Ints, names: pd.Series) -> np.ndarray:

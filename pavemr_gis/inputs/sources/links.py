@@ -71,7 +71,10 @@ def _inferred(main: Readings, other: Readings) -> tuple[tuple[str, ...], tuple[s
         pairs.sort(key=lambda pair: len(pair[0]) != len(pair[1]))
         if len(pairs) == 1 and not ours.within:
             return pairs[0]
-        scores = [_matches(main.table, other.table, *pair) for pair in pairs]
+        scores = [_matches(main.table, other.table, *pair) for pair in pairs[:1]]
+        if pairs and 2 * scores[0] >= min(len(other.table), _TRIED):
+            return pairs[0]
+        scores += [_matches(main.table, other.table, *pair) for pair in pairs[1:]]
         if pairs and (any(scores) or not ours.within):
             return next(p for p, n in zip(pairs, scores, strict=True) if 2 * n >= max(scores))
         raise InputError(_needs_whole_key(ours.columns, main.table, other.table))
@@ -96,6 +99,25 @@ def _keys(readings: Readings, column: str) -> list[tuple[str, ...]]:
 def _matches(main: Table, other: Table, left: tuple[str, ...], right: tuple[str, ...]) -> int:
     found = match_ids(key_texts(other, right, _TRIED), key_texts(main, left))
     return int((found >= 0).sum())
+
+
+def fuller_key(main: Table, rows: Ints, left: Side, other: Table, right: Side) -> str | None:
+    """The option that adds a column of both tables to a key that repeats in both, if one helps."""
+    if not all(pd.Series(side.keys).dropna().duplicated().any() for side in (left, right)):
+        return None
+    found = {}
+    for column in (name for name in main.frame if name not in left.columns):
+        twin = other.find(column)
+        if twin is None or twin in right.columns or main.frame[column].dtype.kind == "f":
+            continue
+        ours = key_texts(main, (column, *left.columns))[rows]
+        matched = match_ids(key_texts(other, (twin, *right.columns)), ours)
+        if 2 * (matched >= 0).sum() > len(matched):
+            found[column, twin] = len(set(matched[matched >= 0]))
+    best = max(found, key=lambda pair: found[pair], default=None)
+    if best is None or found[best] <= len(set(left.keys)):
+        return None
+    return option("on", "+".join((best[0], *left.columns)) + f"={best[1]}+{right.column}")
 
 
 def _needs_whole_key(key: tuple[str, ...], sections: Table, other: Table) -> str:

@@ -36,4 +36,7 @@ def _same(cells: pd.Series, standard: pd.Series) -> bool:
     given = cells.notna().to_numpy()
     if pd.api.types.is_numeric_dtype(cells) and pd.api.types.is_numeric_dtype(standard):
         return np.array_equal(cells[given].to_numpy(float), standard[given].astype(float))
-    return all(a is None or a == b for a, b in zip(texts(cells), texts(standard), strict=True))
+    ours = standard.to_numpy(dtype=object, na_value=None)
+    theirs = texts(cells)
+    differing = pd.notna(theirs) & (theirs != ours)
+    return bool((theirs[differing] == texts(standard[differing])).all())

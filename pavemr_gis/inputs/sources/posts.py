@@ -1,5 +1,7 @@
 """Lengths from mileposts, and columns that are named like a length but hold a position."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -77,6 +79,8 @@ def is_contradicted(item: Field, values: Floats, main: Aligned, findings: Findin
         return False
     if not (is_post or unit):
         return False
+    if is_post and not unit and (unit := item.unit):
+        main.readings.fields["from"] = replace(main.readings.fields["from"], unit=unit)
     # Where they differ just as two units do, it is the mileposts' unit that was guessed.
     stands = item.origin == "user" or bool(fitting and not is_post)
     names = " to ".join(main.readings.fields[end].column for end in ends)

@@ -38,6 +38,7 @@ def choose_surveys(
     rule: str | None,
     findings: Findings,
     keys: np.ndarray,
+    is_main: bool = False,
 ) -> Chosen:
     """One row for each group from 0 up: the latest with a condition, and then by `rule`.
 
@@ -63,6 +64,8 @@ def choose_surveys(
     if rule == "mean":
         means = values.loc[latest, compared].groupby(group[latest]).mean()
         result[compared] = means.loc[group[kept]].to_numpy()
+    if is_main:
+        _doubt_same_year(readings, group, findings)
     _report(readings, group, latest, kept, set(clashing), ids, rule, findings)
     return Chosen(kept, result)
 
@@ -93,6 +96,24 @@ def _refusal(readings: Readings, clashing: pd.Series, group: pd.Series, keys: np
         message += f" To take the latest, {kept}, give {option('fields', f'surveyed={dates[0]}')}."
     rules = f"{option('duplicates')} worst, mean or first"
     return f"{message} To keep one for each id, {kept}, give {rules}."
+
+
+def _doubt_same_year(readings: Readings, group: pd.Series, findings: Findings) -> None:
+    """Few agencies survey a road twice a year, so many such rows are likely different sections."""
+    item, years = readings.fields.get("id"), readings.values.get("surveyed")
+    if item is None or years is None:
+        return
+    again = pd.DataFrame({"id": group, "year": np.floor(years[group.index])}).duplicated()
+    if again.mean() >= 0.2 and (others := _telling_apart(readings, group)[1]):
+        key = option("fields", f"id={','.join((others[0], *item.columns))}")
+        findings.doubt(
+            "unlike_rows",
+            item.place,
+            f"{item.table.name} repeats {counted(int(again.sum()), 'id')} within a year, in rows "
+            f"that differ in {others[0]}.",
+            f"Its {len(group):,} rows are taken as {counted(group.nunique(), 'section')}. If they "
+            f"are different sections, {key} keeps them all.",
+        )
 
 
 def _telling_apart(readings: Readings, group: pd.Series) -> tuple[list[str], list[str]]:

@@ -134,7 +134,7 @@ ROLES = {
     "surveyed": Role(
         "surveyed surveyyear surveydate inspected inspectiondate inspectionyear inspdate inspyear "
         "lastinspection dateinspected datesurveyed yearsurveyed ratingdate ratingyear daterated "
-        "yearrated rated lastinspectiondate lastinspected"
+        "yearrated rated lastinspectiondate lastinspected lastinspdate"
     ),
     "route": Role("route routeid rte routenumber routeno routekey"),
     "from": Role(

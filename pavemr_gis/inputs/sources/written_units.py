@@ -18,6 +18,9 @@ _WITH_UNIT = re.compile(r"(\d[\d., ]*?|[.,]\d+)\s*([^\d\s.,].*)")
 _FEET_AND_INCHES = re.compile(
     r"""(\d+) ?(?:'|ft\.?|feet)[ -]*(\d+(?:\.\d+)?) ?(?:"|''|in\.?|inch|inches)?""", re.IGNORECASE
 )
+# As 1+250 for 1,250 metres, or 12+50 for 1,250 feet.
+_STATION = re.compile(r"(\d+)\+(\d{2,3})(\.\d+)?")
+_POSTS = (ROLES["from"], ROLES["to"])
 # Curly quotation marks and primes, as typed for feet and inches.
 _MARKS = str.maketrans("\u2019\u2032\u2018\u00b4\u201d\u2033\u201c", "''''\"\"\"")
 
@@ -79,6 +82,8 @@ def _parts(cell: object, role: Role) -> tuple[object, str | None]:
     text = tidy(cell).translate(_MARKS) if isinstance(cell, str) else ""
     if "ft" in role.units and (match := _FEET_AND_INCHES.fullmatch(text)) and float(match[2]) < 12:
         return int(match[1]) + float(match[2]) / 12, "ft"
+    if role in _POSTS and (match := _STATION.fullmatch(text)):
+        return float(match[1] + match[2] + (match[3] or "")), "m" if len(match[2]) == 3 else "ft"
     if (match := _WITH_UNIT.fullmatch(text)) and (unit := role.unit_spelt(match[2])):
         return match[1], unit
     return cell, None

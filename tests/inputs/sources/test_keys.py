@@ -103,3 +103,12 @@ def test_hpms_files_say_what_their_values_are():
         assert found == [[0.5], [0.2], ["concrete"]]
     mixed = table(Data_Item=["IRI", "RUTTING"], Value_Numeric=[90, 0.1])
     assert "several items" in refusal(mixed, fields={"iri": "Value_Numeric"})
+
+
+def test_a_street_column_of_no_known_name_is_offered():
+    rows = ratings("Voie")
+    lines = roads(Voie=STREETS, SectionID=NUMBERS).drop(columns="id")
+    on = "Voie+SectionID=Voie+Section ID"
+    assert on in refusal(lines, join=rows)
+    assert values(read(lines, join=rows, on=on), "q_skid") == [0.8, 0.4, 0.3, 0.65]
+    assert "id=Voie,Section ID" in said(read(rows), "unlike_rows")

@@ -141,3 +141,9 @@ def test_each_cell_is_converted_by_its_own_unit(tmp_path):
 def test_a_column_of_units_gives_each_rows_own(tmp_path):
     path = text_file(tmp_path, "pci,Length,Length Unit\n50,1000,Ft\n60,200,M\n")
     assert values(read(path), "length_m") == pytest.approx([304.8, 200])
+
+
+@pytest.mark.parametrize(("posts", "metres"), [("0+950,1+100", 150), ("9+50,10+50.0", 30.48)])
+def test_stations_give_lengths(tmp_path, posts, metres):
+    path = text_file(tmp_path, f"From,To,pci\n{posts},50\n")
+    assert values(read(path), "length_m") == pytest.approx([metres])
