@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pavemr_gis.model import COST_PARTS, NOTHING, Ints, Outcome, Problem, short_money
+from pavemr_gis.model import NOTHING, Ints, Outcome, Problem, short_money
 
-from .answer import Answer, percent, share
+from .answer import Answer, is_money, percent, share
 from .network import scenario_table
 
 
@@ -19,7 +19,7 @@ def breakdown(stochastic: Outcome, deterministic: Outcome) -> Answer:
     by_year = by_year.set_index("model").reset_index()
     tables = {
         "scenarios": scenarios,
-        "cost_parts": cost_parts(by_year),
+        "cost_parts": cost_parts(models),
         "cost_by_year": by_year,
         "differences": differences(stochastic, deterministic),
         "plan_by_scenario": plan_by_scenario(stochastic),
@@ -31,11 +31,12 @@ def breakdown(stochastic: Outcome, deterministic: Outcome) -> Answer:
         "announced_cost_above_deterministic": float(scenarios["above_deterministic"].iloc[0]),
         "loss_per_unit_cut": float(deepest["loss_per_unit_cut"]),
     }
-    return Answer(tables, dict(summary), tuple(_findings(summary, deepest, tables["cost_parts"])))
+    findings = _findings(summary, deepest, tables["cost_parts"], in_money=is_money(problem))
+    return Answer(tables, dict(summary), tuple(findings))
 
 
 def cost_by_scenario(stochastic: Outcome, deterministic: Outcome) -> pd.DataFrame:
-    """Table 12. A loss is against scenario 1, and is net of the money that the cut left unspent."""
+    """Table 12. A loss is against scenario 1. Under the cost aim it is net of the money cut."""
     problem, tree = stochastic.problem, stochastic.problem.tree
     total = stochastic.scenario_cost + stochastic.scenario_change_cost
     cuts, reference = tree.budgets[0] - tree.budgets, deterministic.expected_cost
@@ -68,10 +69,14 @@ def cost_by_year(outcome: Outcome) -> pd.DataFrame:
     )
 
 
-def cost_parts(by_year: pd.DataFrame) -> pd.DataFrame:
-    """Figures 2 to 4: each part of the announced plan's cost, discounted, and its share."""
-    discounted = by_year[list(COST_PARTS)].mul(by_year["discount_factor"], axis=0)
-    parts = discounted.groupby(by_year["model"]).sum().T
+def cost_parts(models: dict[str, Outcome]) -> pd.DataFrame:
+    """Figures 2 to 4: each part of the announced plan's cost, as the objective counts it."""
+    parts = pd.DataFrame(
+        {
+            model: {k: v[each.problem.tree.node[0]].sum() for k, v in each.node_parts.items()}
+            for model, each in models.items()
+        }
+    )
     shares = (parts / parts.sum()).add_suffix("_share")
     table = parts.join(shares)
     table.loc["total"] = table.sum()
@@ -106,22 +111,29 @@ def _listed(problem: Problem, section: Ints, year: Ints, options: dict[str, Ints
     )
 
 
-def _findings(summary: dict[str, float], deepest: pd.Series, parts: pd.DataFrame) -> Iterator[str]:
+def _findings(
+    summary: dict[str, float], deepest: pd.Series, parts: pd.DataFrame, *, in_money: bool
+) -> Iterator[str]:
     differing, every = summary["assignments_differing"], summary["assignments"]
     above = summary["announced_cost_above_deterministic"]
+    verb, more, less = ("costs", "more", "less") if in_money else ("scores", "worse", "better")
     yield (
         f"The announced plan differs from the deterministic one in {differing:,} of {every:,} "
-        f"section-years ({percent(differing / every)}), and costs {percent(abs(above))} "
-        f"{'more' if above >= 0 else 'less'} if no cut comes."
+        f"section-years ({percent(differing / every)}), and {verb} {percent(abs(above))} "
+        f"{more if above >= 0 else less} if no cut comes."
     )
     largest = parts.loc[parts["stochastic"][:-1].idxmax()]
     yield (
-        f"The largest part of its cost is {largest['part'].replace('_', ' ')}, at "
-        f"{percent(largest['stochastic_share'])}."
+        f"The largest part of its {'cost' if in_money else 'score, which nobody pays,'} is "
+        f"{largest['part'].replace('_', ' ')}, at {percent(largest['stochastic_share'])}."
     )
-    if deepest["budget_cut"] > 0:
-        yield (
-            f"The deepest cut, {short_money(deepest['budget_cut'])} in scenario "
-            f"{deepest['scenario']}, adds {short_money(deepest['loss'])} to the total cost: "
-            f"{deepest['loss_per_unit_cut']:.2f} for each 1 cut, after counting the money saved."
-        )
+    if deepest["budget_cut"] <= 0:
+        return
+    cut = (
+        f"The deepest cut, {short_money(deepest['budget_cut'])} in scenario {deepest['scenario']},"
+    )
+    loss, each = short_money(deepest["loss"]), f"{deepest['loss_per_unit_cut']:.2f} for each 1 cut"
+    if in_money:
+        yield f"{cut} adds {loss} to the total cost: {each}, after counting the money saved."
+    else:
+        yield f"{cut} adds {loss} to the score: {each}."

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import Ints, NoPlanError, Outcome, Plan, Problem, replay, short_money
+from pavemr_gis.remedies import option
 
 from .answer import Answer, percent, share
 from .deterministic import with_certain_budgets
@@ -134,6 +135,11 @@ def change_cost_curve(
     plateau = plateau if reached else None
     knee = _knee(table if plateau is None else table[: (table["change_cost"] < plateau).sum() + 1])
     findings = tuple(_findings(table, knee, plateau))
+    if problem.change_share and problem.tree.n_scenarios > 1:
+        findings += (
+            f"At every point, a change is also charged {percent(problem.change_share)} of the "
+            f"work's price. To leave that out, give {option('settings', 'change_cost_share=0')}.",
+        )
     return Answer({"change_cost": table}, {"knee": knee, "plateau": plateau}, findings)
 
 

@@ -1,68 +1,76 @@
 """The stochastic plan beside its rivals, all costed by the same replay."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from pavemr_gis.model import (
-    POOR,
-    Outcome,
-    Plan,
-    Problem,
-    Progress,
-    replay,
-    short_money,
-    silent,
-)
-from pavemr_gis.model.replay import objective
-from pavemr_gis.remedies import option
+from pavemr_gis.inputs.scales import Scale
+from pavemr_gis.model import POOR, Outcome, Plan, Problem, Progress, replay, short_money, silent
 from pavemr_gis.solve import SolveOptions, ranking
 
-from .answer import Answer, Figure, percent, share
+from .answer import INDEX, STRATEGY_NAMES, Answer, Figure, is_money, percent, reading, share
 from .deterministic import replanned, with_certain_budgets
-from .network import expected_spend, final_condition, scenario_table
+from .hedging import hedging_findings, value_of_foresight, value_of_hedging, within_gap
+from .lifetime import Lifetime, over_lifetime
+from .network import expected_spend, final_backlog, final_condition, money_per_point, scenario_table
 from .runner import Runner
-
-NAMES = {
-    "stochastic": "Stochastic plan",
-    "deterministic": "Deterministic plan",
-    "benefit_cost": "Benefit/cost ranking",
-    "worst_first": "Worst first",
-    "do_nothing": "Doing nothing",
-}
+from .savings import mostly, saving_parts
 
 
 def compare(
     problem: Problem,
     options: SolveOptions | None = None,
     *,
+    lifetime: Lifetime | None = None,
     poor_below: float = POOR,
+    scale: Scale = INDEX,
     progress: Progress = silent,
 ) -> Answer:
-    """Tables `strategies` and `scenario_costs`, and the values of hedging and of foresight."""
+    """The tables `strategies`, `scenario_costs` and `saving_parts`, and what hedging is worth.
+
+    `lifetime` adds ranking by cost-effectiveness, and the tables of `over_lifetime`.
+    """
     tree = problem.tree
-    runner = Runner(options, progress, tree.n_nodes + 2 * tree.n_scenarios * tree.n_years)
-    ranked = {
-        "benefit_cost": ranking.benefit_cost(problem, runner.during("Ranking by benefit/cost")),
-        "worst_first": ranking.worst_first(problem, runner.during("Ranking worst first")),
-        "do_nothing": ranking.do_nothing(problem, runner.during("Costing no work")),
+    work = tree.n_nodes + 2 * tree.n_scenarios * tree.n_years + (lifetime.work if lifetime else 0)
+    runner = Runner(options, progress, work)
+    rankings = {
+        "benefit_cost": ranking.benefit_cost,
+        **({"cost_effectiveness": ranking.cost_effectiveness} if lifetime else {}),
+        "worst_first": ranking.worst_first,
+        "do_nothing": ranking.do_nothing,
     }
+    ranked = {k: rank(problem, runner.during(STRATEGY_NAMES[k])) for k, rank in rankings.items()}
     plan, benchmark = _optimised(problem, list(ranked.values()), runner)
     outcomes = {"stochastic": plan.outcome, "deterministic": benchmark, **ranked}
-    rows = [_row(key, outcome, plan, poor_below) for key, outcome in outcomes.items()]
+    rows = {key: _row(key, outcome, plan, poor_below, scale) for key, outcome in outcomes.items()}
     summary: dict[str, Figure] = {
         "status": plan.status,
         "bound": plan.bound,
         "gap": plan.gap,
         "gap_money": plan.gap_money,
-        **_value_of_hedging(plan, benchmark),
-        **_value_of_foresight(plan, runner),
+        **value_of_hedging(plan, benchmark),
+        **value_of_foresight(plan, runner),
     }
     costs = {key: outcome.scenario_cost for key, outcome in outcomes.items()}
-    tables = {"strategies": pd.DataFrame(rows), "scenario_costs": scenario_table(tree, **costs)}
-    return Answer(tables, summary, tuple(_findings(plan, outcomes, summary)))
+    tables = {
+        "strategies": pd.DataFrame(list(rows.values())),
+        "scenario_costs": scenario_table(tree, **costs),
+        "saving_parts": saving_parts(outcomes),
+    }
+    findings = (*_findings(plan, outcomes, tables, scale), *hedging_findings(plan, summary))
+    answer = Answer(tables, summary, findings)
+    if lifetime is None:
+        return answer
+    return _with_lifetime(answer, over_lifetime(problem, lifetime, runner, poor_below, scale))
+
+
+def _with_lifetime(answer: Answer, lifetime: Answer) -> Answer:
+    """Budgets are certain over those years, so the deterministic plan fares as the plan does."""
+    table, found = answer.tables["strategies"], lifetime.tables["lifetime"].set_index("strategy")
+    keys = table["strategy"].replace("deterministic", "stochastic")
+    for column in ("lifetime_mean_condition", "lifetime_condition", "extra_budget_share"):
+        table[column] = keys.map(found[column])
+    return answer | lifetime
 
 
 def _optimised(problem: Problem, ranked: list[Outcome], runner: Runner) -> tuple[Plan, Outcome]:
@@ -84,31 +92,28 @@ def _start(outcomes: list[Outcome]) -> Plan | None:
     return Plan(min(valid, key=lambda outcome: outcome.objective), "ranking") if valid else None
 
 
-def _row(key: str, outcome: Outcome, plan: Plan, poor_below: float) -> dict[str, Figure]:
+def _row(
+    key: str, outcome: Outcome, plan: Plan, poor_below: float, scale: Scale
+) -> dict[str, Figure]:
     extra = outcome.expected_cost - plan.outcome.expected_cost
     probability = plan.problem.tree.probability
     return {
         "strategy": key,
-        "name": NAMES[key],
+        "name": STRATEGY_NAMES[key],
         "objective": outcome.objective,
         "expected_cost": outcome.expected_cost,
         "extra_objective": outcome.objective - plan.objective,
         "extra_cost": extra,
         "extra_cost_share": share(extra, outcome.expected_cost),
-        "within_gap": _within_gap(outcome, plan),
+        "within_gap": within_gap(outcome, plan),
         "expected_change_cost": float(probability @ outcome.scenario_change_cost),
         "worst_cost": float(outcome.scenario_cost.max()),
         "expected_spend": expected_spend(outcome),
-        **final_condition(outcome, poor_below),
+        **final_condition(outcome, poor_below, scale),
+        "backlog": final_backlog(outcome, poor_below),
         "valid": not outcome.violations,
         "broken_rules": _first_few(outcome.violations),
     }
-
-
-def _within_gap(outcome: Outcome, plan: Plan) -> bool:
-    """Whether the objectives differ by no more than the stochastic plan may be from the best."""
-    margin = (plan.gap_money or 0.0) + 1e-9 * abs(plan.objective)
-    return abs(outcome.objective - plan.objective) <= margin
 
 
 def _first_few(violations: tuple[str, ...], most: int = 3) -> str | None:
@@ -116,116 +121,54 @@ def _first_few(violations: tuple[str, ...], most: int = 3) -> str | None:
     return "; ".join(violations[:most]) + more or None
 
 
-def _value_of_hedging(plan: Plan, benchmark: Outcome) -> dict[str, Figure]:
-    """What the plan saves on the deterministic rival, with the gap on either side.
-
-    The rival comes from searches like the plan's own, so a saving within the gap may be none.
-    """
-    value = None if benchmark.violations else benchmark.objective - plan.objective
-    least = most = None
-    if value is not None and plan.gap_money is not None:
-        least = 0.0 if _within_gap(benchmark, plan) else max(0.0, value - plan.gap_money)
-        most = value + plan.gap_money
-    return {
-        "value_of_stochastic_solution": value,
-        "value_of_stochastic_solution_at_least": least,
-        "value_of_stochastic_solution_at_most": most,
-    }
-
-
-def _value_of_foresight(plan: Plan, runner: Runner) -> dict[str, Figure]:
-    """What knowing every budget from the start would save, with the range that the gaps leave.
-
-    Each scenario then has a plan of its own, which is the one announced, so none is changed.
-    """
-    problem, tree = plan.problem, plan.problem.tree
-    costs, bounds, previous = [], [], None
-    for budgets, path in zip(tree.budgets, tree.node, strict=True):
-        own = replay(with_certain_budgets(problem, budgets), plan.choices[:, path])
-        start = (
-            Plan(own, plan.method)
-            if previous is None
-            else replace(previous, outcome=own, bound=None)
-        )
-        message = "Planning with each scenario known"
-        previous = (
-            plan if tree.n_scenarios == 1 else runner.solve(own.problem, message, start, [own])
-        )
-        costs.append(previous.objective)
-        bounds.append(-np.inf if previous.bound is None else previous.bound)
-    no_changes = np.zeros(tree.n_scenarios)
-    found, least, most = objective(problem, np.array(costs), no_changes), None, None
-    if plan.bound is not None:
-        least = max(0.0, plan.bound - found)
-    if np.isfinite(bounds).all():
-        most = max(0.0, plan.objective - objective(problem, np.array(bounds), no_changes))
-    return {
-        "value_of_perfect_information": max(0.0, plan.objective - found),
-        "value_of_perfect_information_at_least": least,
-        "value_of_perfect_information_at_most": most,
-        "expected_cost_with_perfect_information": float(tree.probability @ costs),
-    }
-
-
 def _findings(
-    plan: Plan, outcomes: dict[str, Outcome], summary: dict[str, Figure]
+    plan: Plan, outcomes: dict[str, Outcome], tables: dict[str, pd.DataFrame], scale: Scale
 ) -> Iterator[str]:
-    uncertain = plan.problem.tree.n_scenarios > 1
+    uncertain, rows = plan.problem.tree.n_scenarios > 1, tables["strategies"].set_index("strategy")
+    ends = {key: reading(scale, value) for key, value in rows["condition"].items()}
     for key, outcome in outcomes.items():
-        if key != "stochastic" and (uncertain or key != "deterministic"):
-            subject = "The deterministic plan" if key == "deterministic" else NAMES[key]
-            yield f"{subject} {_verdict(outcome, plan)}"
-    if not uncertain:
-        yield (
-            "The budget is certain, so the deterministic plan is the stochastic plan. Give "
-            f"{option('cut')} and {option('cut_probability')} to see what planning for cuts is "
-            "worth."
-        )
-        return
-    if isinstance(value := summary["value_of_stochastic_solution"], float):
-        ends = (summary[f"value_of_stochastic_solution_at_{end}"] for end in ("least", "most"))
-        margin = _margin(*ends)
-        yield (
-            f"The value of the stochastic solution, what planning for cuts takes off the "
-            f"objective, is {short_money(value)}{margin}."
-        )
-    value, least, most = (
-        summary[f"value_of_perfect_information{end}"] for end in ("", "_at_least", "_at_most")
-    )
-    yield (
-        "The value of perfect information, what knowing every budget in advance would take off, "
-        f"is {short_money(float(value or 0))}{_margin(least, most)}."
+        if key == "stochastic" or (key == "deterministic" and not uncertain):
+            continue
+        subject = "The deterministic plan" if key == "deterministic" else STRATEGY_NAMES[key]
+        made_of = mostly(tables["saving_parts"], key)
+        if outcome.violations:
+            yield f"{subject} breaks your rules, so it is no fair match: {outcome.violations[0]}."
+        elif within_gap(outcome, plan):
+            yield f"{subject} {_as_good(outcome, plan)}"
+        elif is_money(plan.problem):
+            yield f"{subject} {_dearer(outcome, plan)} {made_of}".strip()
+        else:
+            behind = (outcome.objective - plan.objective) * money_per_point(plan.outcome)
+            yield (
+                f"{subject} ends at {ends[key]} against the plan's {ends['stochastic']}. Later "
+                f"years included, it falls short by about {short_money(behind)} of works"
+                f"{_of_spend(behind, plan)}. {made_of}"
+            ).strip()
+
+
+def _as_good(outcome: Outcome, plan: Plan) -> str:
+    if outcome.objective == plan.objective:
+        return "has the same objective as the stochastic plan."
+    return (
+        f"is {short_money(outcome.objective - plan.objective)} behind on the objective. That "
+        f"is within the gap of {short_money(plan.gap_money or 0.0)}: count the two as equal."
     )
 
 
-def _verdict(outcome: Outcome, plan: Plan) -> str:
-    if outcome.violations:
-        return f"breaks your rules, so its cost is no fair match: {outcome.violations[0]}."
+def _dearer(outcome: Outcome, plan: Plan) -> str:
     extra = outcome.expected_cost - plan.outcome.expected_cost
-    if _within_gap(outcome, plan):
-        if outcome.objective == plan.objective:
-            return "has the same objective as the stochastic plan."
-        return (
-            f"is {short_money(outcome.objective - plan.objective)} behind on the objective. That "
-            f"is within the gap of {short_money(plan.gap_money or 0.0)}: count the two as equal."
-        )
     if extra < 0:
         return (
             f"is expected to cost {short_money(-extra)} less, but is "
             f"{short_money(outcome.objective - plan.objective)} behind on the objective, which "
             "also counts changes of plan and any extra weight on the announced plan or on risk."
         )
-    saving = percent(share(extra, outcome.expected_cost))
-    spend = expected_spend(plan.outcome)
-    of_spend = f", or {percent(extra / spend)} of what it spends on works" if spend else ""
     return (
-        f"is expected to cost {short_money(extra)} more. The stochastic plan saves {saving} of the "
-        f"total{of_spend}."
+        f"is expected to cost {short_money(extra)} more. The stochastic plan saves "
+        f"{percent(share(extra, outcome.expected_cost))} of the total{_of_spend(extra, plan)}."
     )
 
 
-def _margin(least: Figure, most: Figure) -> str:
-    if not isinstance(least, float) or not isinstance(most, float):
-        return " (no range is proved)"
-    low, high = short_money(least), short_money(most)
-    return "" if low == high else f" (from {low} to {high}, given the gap)"
+def _of_spend(amount: float, plan: Plan) -> str:
+    spend = expected_spend(plan.outcome)
+    return f", or {percent(amount / spend)} of what the plan spends" if spend else ""

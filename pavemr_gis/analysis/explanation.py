@@ -8,6 +8,7 @@ import pandas as pd
 from pavemr_gis import solve as solvers
 from pavemr_gis.model import (
     NOTHING,
+    POOR,
     Floats,
     Ineligibility,
     Ints,
@@ -17,6 +18,10 @@ from pavemr_gis.model import (
     start,
     step,
 )
+
+from .answer import is_money
+from .life_gained import life_sentences
+from .network import money_per_point
 
 CERTAINTY = {
     "certain": "Survives every cut",
@@ -53,7 +58,7 @@ class _Picks:
     option: Ints
 
 
-def reasons(plan: Plan) -> pd.DataFrame:
+def reasons(plan: Plan, poor_below: float = POOR) -> pd.DataFrame:
     """A row for each planned section, in order. docs/analyses.md describes the columns."""
     problem, tree = plan.problem, plan.problem.tree
     everyone, announced = np.arange(problem.n_sections), plan.choices[:, tree.node[0]]
@@ -71,7 +76,8 @@ def reasons(plan: Plan) -> pd.DataFrame:
     rule, barred = _main_ineligibility(plan, announced, looked_at, next_best.option < 0)
     sentences = (
         _plan_sentences(plan, work, certainty, np.where(work.option == NOTHING, ever, kept)),
-        _next_best_sentences(plan, work, next_best, extra),
+        life_sentences(problem, announced, poor_below),
+        _next_best_sentences(plan, work, next_best, extra * money_per_point(plan.outcome)),
         _ineligibility_sentences(plan, rule, barred),
     )
     names, none = np.array([*problem.catalogue.names, None]), next_best.option < 0
@@ -155,7 +161,9 @@ def _plan_sentences(plan: Plan, work: _Picks, certainty: list[str], chance: Floa
 
 def _next_best_sentences(plan: Plan, work: _Picks, next_best: _Picks, extra: Floats) -> list[str]:
     names, first = plan.problem.catalogue.names, plan.problem.tree.first_year
-    prices = "counting what the money would do elsewhere"
+    meaning = "to reach the same condition over the years"
+    if is_money(plan.problem):
+        meaning = "overall, counting what the money would do elsewhere"
 
     def sentence(own: int, option: int, year: int, cost: float) -> str:
         if option < 0:
@@ -164,7 +172,7 @@ def _next_best_sentences(plan: Plan, work: _Picks, next_best: _Picks, extra: Flo
         choice = f"{lead}, {names[option]} in {first + year},"
         if cost < 0:
             return f"{choice} would save {_money(-cost)}, but was not fitted into the budgets."
-        return f"{choice} would cost {_money(cost)} more overall, {prices}."
+        return f"{choice} would cost {_money(cost)} more {meaning}."
 
     columns = (work.option, next_best.option, next_best.year, extra)
     return [sentence(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]

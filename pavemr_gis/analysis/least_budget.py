@@ -1,16 +1,18 @@
 """The least yearly budget with which a target can be met, found by bisection."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pavemr_gis.inputs.scales import Scale
 from pavemr_gis.model import InputError, NoPlanError, Plan, Problem, Rule, replay, short_money
 from pavemr_gis.model.money import rounded_down, rounded_up
-from pavemr_gis.remedies import option
+from pavemr_gis.remedies import command, option
+from pavemr_gis.solve.ranking.purse import pools
 
-from .answer import Answer, percent
+from .answer import Answer, Figure, named_reading, percent
 from .deterministic import with_certain_budgets
 from .network import area_shares
 from .runner import Runner
@@ -23,6 +25,8 @@ USUAL_TRIES, MOST_TRIES = 10, 40
 TRY_GAP = 0.5
 # Where the last failed try proved nothing, these shares of its budget are tried for a proof.
 PROOF_TRIES = (0.99, 0.97)
+# Under a time limit, a budget is a result only if this share of it is proved too little.
+SETTLED = 0.9
 
 
 @dataclass(frozen=True)
@@ -62,10 +66,11 @@ class Target:
                 )
         return tuple(rules)
 
-    def describe(self, problem: Problem, in_words: Callable[[float], str]) -> str:
+    def describe(self, problem: Problem, scale: Scale) -> str:
         aims, last = [], problem.tree.years[-1]
         if self.mean_condition is not None:
-            aims.append(f"a mean condition of {in_words(self.mean_condition)} or better")
+            mean = named_reading(scale, float(scale.from_condition(self.mean_condition)))
+            aims.append(f"a mean condition of {mean} or better")
         if self.poor_share is not None:
             aims.append(f"at most {percent(self.poor_share)} of the area poor")
         when = (
@@ -74,9 +79,16 @@ class Target:
         return f"{' and '.join(aims)} {when}"
 
 
-def least_budget(problem: Problem, target: tuple[Rule, ...], aim: str, runner: Runner) -> Answer:
+def least_budget(
+    problem: Problem,
+    target: tuple[Rule, ...],
+    aim: str,
+    runner: Runner,
+    price_range: tuple[float, float] | None = None,
+) -> Answer:
     """The least budget, equal in every year and arriving in full, for which a plan was found."""
-    search = _Search(replace(problem, rules=problem.rules + target), runner)
+    own = tuple(rule for rule in problem.rules if rule not in pools(problem))
+    search = _Search(replace(problem, rules=own + target), runner)
     ample = float((problem.cost @ problem.catalogue.includes.T).max(axis=2).sum(axis=0).max())
     budget = min(ample, float(problem.tree.budgets[0].mean()) or ample / 100)
     while not search.meets(budget) and budget < ample:
@@ -85,7 +97,7 @@ def least_budget(problem: Problem, target: tuple[Rule, ...], aim: str, runner: R
         search.meets(0.0)
     for _ in range(MOST_TRIES):
         precision = PRECISION if search.short == search.proved_short else ROUGH_PRECISION
-        if search.enough == math.inf or search.short >= (1 - precision) * search.enough:
+        if search.enough in (0, math.inf) or search.short >= (1 - precision) * search.enough:
             break
         search.meets((search.short + search.enough) / 2)
     for budget in [search.short * share for share in PROOF_TRIES]:
@@ -95,9 +107,35 @@ def least_budget(problem: Problem, target: tuple[Rule, ...], aim: str, runner: R
     # A least share of the budget can be harder to spend from a larger one, so a proof stops there.
     nested = not any(rule.of_budget and rule.at_least for rule in problem.rules)
     proved = search.proved_short if nested and search.proved_short >= 0 else None
-    summary = {"target": aim, "least_budget": enough, "proved_too_little": proved}
-    findings = _findings(problem, aim, enough, proved, impossible=proved == ample)
-    return Answer({}, dict(summary), tuple(findings))
+    near = enough == 0 or (enough is not None and search.proved_short >= SETTLED * enough)
+    settled = near or proved == ample or not search.doubtful or runner.options.time_limit is None
+    summary: dict[str, Figure] = {
+        "target": aim,
+        "least_budget": enough if settled else None,
+        "proved_too_little": proved,
+        "least_budget_unsolved": not settled,
+    }
+    if not settled:
+        return Answer({}, summary, (_unsettled(aim, enough),))
+    findings = list(_findings(problem, aim, enough, proved, impossible=proved == ample))
+    if price_range and enough:
+        low, high = (float(f"{enough * factor:.2g}") for factor in price_range)
+        summary |= {"least_budget_low": low, "least_budget_high": high}
+        findings.append(
+            "These sums rest on built-in prices, and are not fit to quote. At other agencies' "
+            f"prices the need would be from about {short_money(low)} to {short_money(high)} a "
+            f"year. Give one price that you know, as {option('settings', 'known_price=6=45/yd2')}, "
+            f"or all of them in the file that {command('init')} writes."
+        )
+    return Answer({}, summary, tuple(findings))
+
+
+def _unsettled(aim: str, enough: float | None) -> str:
+    most = "" if enough is None else f" It is at most {short_money(rounded_up(enough, 3))} a year."
+    return (
+        f"The time limit left the least budget for {aim} unsolved.{most} Allow a longer "
+        f"{option('time_limit')}."
+    )
 
 
 class _Search:
@@ -105,6 +143,8 @@ class _Search:
         self.problem, self.runner = problem, runner
         self.short = self.proved_short = -1.0
         self.enough = math.inf
+        self.doubtful = False
+        """Whether a try has ended with neither a plan nor a proof."""
         self.plan: Plan | None = None
 
     def meets(self, budget: float) -> bool:
@@ -113,10 +153,10 @@ class _Search:
         try:
             self.plan = self.runner.solve(self._at(budget), message, self.plan, options=options)
         except NoPlanError as error:
-            self.short = budget
+            self.short, self.doubtful = budget, self.doubtful or not error.proved
             self.proved_short = budget if error.proved else self.proved_short
             return False
-        spent = float(self.plan.outcome.agency_cost.sum(axis=0).max())
+        spent = min(budget, float(self.plan.outcome.agency_cost.sum(axis=0).max()))
         self.enough = budget if replay(self._at(spent), self.plan.choices).violations else spent
         return True
 

@@ -63,7 +63,7 @@ class Runner:
         options = self._timed(options or self.options, problem.tree.n_nodes)
         best = min((o for o in known if not o.violations), key=lambda o: o.objective, default=None)
         try:
-            if best is not None and self._seconds_left < -OVERDUE_SECONDS:
+            if best is not None and self.overdue:
                 return Plan(best, "ranking", stop_reason="time_limit")
             plan = solvers.solve(problem, options, progress=self.during(message), start=start)
         except NoPlanError:
@@ -77,6 +77,15 @@ class Runner:
         if best is not None and best.objective < plan.objective:
             return replace(plan, outcome=best)
         return plan
+
+    def count(self, work: float) -> None:
+        """Note the end of a step that was no solve, but is part of `work`."""
+        self._done += work
+
+    @property
+    def overdue(self) -> bool:
+        """Whether the time limit has long passed, so that what can be left out should be."""
+        return self._seconds_left < -OVERDUE_SECONDS
 
     @property
     def _seconds_left(self) -> float:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.inputs.scales import Scale
 from pavemr_gis.model import (
     POOR,
     InputError,
@@ -24,8 +25,8 @@ from pavemr_gis.model import (
 from pavemr_gis.model.replay import allowance
 from pavemr_gis.solve import SolveOptions
 
-from .answer import Answer, Figure, percent, share
-from .network import final_condition
+from .answer import INDEX, Answer, Figure, is_money, named_reading, percent, reading, share
+from .network import final_backlog, final_condition
 from .runner import Runner
 
 WEAR = (0.75, 1.25, 1.5)
@@ -40,6 +41,7 @@ def stress(
     traffic_growth: Sequence[float] | None = None,
     replan: bool = False,
     poor_below: float = POOR,
+    scale: Scale = INDEX,
     progress: Progress = silent,
 ) -> Answer:
     """The table `stress`: the same works replayed for each pair of `wear` and `traffic_growth`.
@@ -47,14 +49,15 @@ def stress(
     `wear` multiplies every loss, and `traffic_growth` is yearly, on top of the plan's own. With
     `replan`, each case is also planned afresh, to show what foreseeing it would save.
     """
-    wear, traffic_growth = wear or WEAR, traffic_growth or TRAFFIC_GROWTH
+    usual_growth = TRAFFIC_GROWTH if is_money(plan.problem) else ()
+    wear, traffic_growth = wear or WEAR, traffic_growth or usual_growth
     _check(wear, traffic_growth)
     cases = list(itertools.product(sorted({1.0, *wear}), sorted({0.0, *traffic_growth})))
     runner, rows = Runner(options, progress, len(cases) * plan.problem.tree.n_nodes), []
     for done, (factor, growth) in enumerate(cases):
         progress(f"Replaying the plan with {_case(factor, growth)}", done / len(cases))
         outcome = replay(stressed(plan.problem, factor, growth), plan.choices)
-        row = {"wear": factor, "traffic_growth": growth, **_row(outcome, plan, poor_below)}
+        row = {"wear": factor, "traffic_growth": growth, **_row(outcome, plan, poor_below, scale)}
         rows.append(row | (_replanned(outcome, plan, runner) if replan else {}))
     table = pd.DataFrame(rows)
     worst = table.loc[table["expected_cost"].idxmax()]
@@ -64,7 +67,8 @@ def stress(
         "cases": len(table),
         "cases_valid": int(table["valid"].sum()),
     }
-    return Answer({"stress": table}, summary, tuple(_findings(table, worst)))
+    findings = (*_worst_case(plan.problem, table, worst, scale), *_findings(table))
+    return Answer({"stress": table}, summary, findings)
 
 
 def stressed(problem: Problem, wear: float, traffic_growth: float) -> Problem:
@@ -94,8 +98,8 @@ def _check(wear: Sequence[float], traffic_growth: Sequence[float]) -> None:
             )
 
 
-def _row(outcome: Outcome, plan: Plan, poor_below: float) -> dict[str, Figure]:
-    budget = outcome.problem.tree.node_budget
+def _row(outcome: Outcome, plan: Plan, poor_below: float, scale: Scale) -> dict[str, Figure]:
+    budget = outcome.available
     over = outcome.agency_cost.sum(axis=0) - budget
     extra = outcome.expected_cost - plan.outcome.expected_cost
     return {
@@ -103,7 +107,8 @@ def _row(outcome: Outcome, plan: Plan, poor_below: float) -> dict[str, Figure]:
         "expected_cost": outcome.expected_cost,
         "extra_cost": extra,
         "extra_cost_share": share(extra, plan.outcome.expected_cost),
-        **final_condition(outcome, poor_below),
+        **final_condition(outcome, poor_below, scale),
+        "backlog": final_backlog(outcome, poor_below),
         "largest_overspend": float(over.max()) if (over > allowance(budget.max())).any() else 0.0,
         "sections_to_review": _sections_to_review(outcome),
         "valid": not outcome.violations,
@@ -136,11 +141,29 @@ def _case(wear: float, growth: float) -> str:
     return " and ".join(changed) or "its own assumptions"
 
 
-def _findings(table: pd.DataFrame, worst: pd.Series) -> Iterator[str]:
+def _worst_case(
+    problem: Problem, table: pd.DataFrame, worst: pd.Series, scale: Scale
+) -> Iterator[str]:
+    if is_money(problem):
+        yield (
+            f"The dearest case is {_case(worst['wear'], worst['traffic_growth'])}: the expected "
+            f"cost rises by {short_money(worst['extra_cost'])} "
+            f"({percent(worst['extra_cost_share'])})."
+        )
+        return
+    worst = table.iloc[int(table["mean_condition"].to_numpy().argmin())]
+    own = table.query("wear == 1 and traffic_growth == 0").iloc[0]
     yield (
-        f"The dearest case is {_case(worst['wear'], worst['traffic_growth'])}: the expected cost "
-        f"rises by {short_money(worst['extra_cost'])} ({percent(worst['extra_cost_share'])})."
+        f"With {_case(worst['wear'], 0)}, the plan ends at "
+        f"{named_reading(scale, worst['condition'])} with {percent(worst['poor_share'])} of the "
+        f"area poor, against {reading(scale, own['condition'])} and {percent(own['poor_share'])}. "
+        f"The backlog is {short_money(worst['backlog'])}, against {short_money(own['backlog'])}."
     )
+    if table["traffic_growth"].any():
+        yield "Traffic growth changes nothing: it adds no wear, and this plan aims at condition."
+
+
+def _findings(table: pd.DataFrame) -> Iterator[str]:
     if table["valid"].all():
         yield "The plan keeps its budgets and rules in every case."
         return

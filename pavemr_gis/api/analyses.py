@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -12,7 +12,9 @@ from pavemr_gis import analysis
 from pavemr_gis.analysis.answer import Figure
 from pavemr_gis.analysis.study import PARTS
 from pavemr_gis.inputs import amounts, scales
+from pavemr_gis.inputs.assembly import Assembly
 from pavemr_gis.inputs.data import PlanningData
+from pavemr_gis.inputs.loading import Loader
 from pavemr_gis.inputs.table import read_condition
 from pavemr_gis.inputs.wording import about
 from pavemr_gis.model import InputError, Progress, silent
@@ -20,6 +22,8 @@ from pavemr_gis.outputs.files import FilePath, check_output
 from pavemr_gis.outputs.tables_file import SUFFIXES, write_tables
 from pavemr_gis.planfile import PlanSource, open_plan
 from pavemr_gis.remedies import option
+from pavemr_gis.solve import SolveOptions
+from pavemr_gis.solve.ranking.effectiveness import LIFE, oldest_age
 
 from .options import PlanOptions, SearchOptions, split_options
 from .planning import NetworkSource, read_inputs
@@ -27,6 +31,8 @@ from .signatures import public
 
 Numbers = str | float | Sequence[str | float]
 """A number, a list of them, or text that lists them with commas."""
+# Published prices of an overlay, as factors on the built-in one. docs/analyses.md has the sources.
+PRICE_RANGE, PAPER_PRICE_RANGE = (0.4, 2.0), (1.0, 4.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,18 +80,48 @@ class AnalysisResult:
 
 @public
 def compare(
-    source: NetworkSource, *, progress: Progress = silent, **options: Unpack[PlanOptions]
+    source: NetworkSource,
+    *,
+    lifetime: int | None = None,
+    seed: int | None = None,
+    progress: Progress = silent,
+    **options: Unpack[PlanOptions],
 ) -> AnalysisResult:
-    """Set the stochastic plan beside the deterministic plan, two ranking rules and doing nothing.
+    """Set the stochastic plan beside the deterministic plan, ranking rules and doing nothing.
 
     `source` and the options are those of `plan`. The time limit is shared among all the solves.
+    `lifetime` also plays each strategy forward for so many years, planning again in each, and
+    finds the money with which it matches the plan. With a `seed`, real wear and surveys then
+    differ from what the planners believe.
     """
+    asked = analysis.Lifetime.if_asked(lifetime, seed)
     reading, search = split_options(options)
     data = read_inputs(source, reading, progress, for_milp=search.wants_milp)
-    answer = analysis.compare(
-        data.problem, search, poor_below=data.settings.poor_below, progress=progress
-    )
-    return _result(data, answer)
+    return _result(data, comparison(data, search, asked, progress))
+
+
+def comparison(
+    data: PlanningData, search: SolveOptions, lifetime: analysis.Lifetime | None, progress: Progress
+) -> analysis.Answer:
+    """`analysis.compare`, with curves that reach as far as a lifetime run needs them."""
+    problem = data.problem
+    if lifetime is not None:
+        ages = oldest_age(problem) + problem.tree.n_years + lifetime.years + LIFE
+        _, rates, _ = Assembly(Loader(data.network, {}, need_budget=False)).wear(ages)
+        problem = replace(problem, deterioration_rates=rates)
+    return analysis.compare(problem, search, lifetime=lifetime, progress=progress, **gauge(data))
+
+
+def gauge(data: PlanningData) -> dict[str, Any]:
+    """The keywords that tell an analysis how the agency measures condition."""
+    return {"poor_below": data.settings.poor_below, "scale": data.settings.scale}
+
+
+def price_range(data: PlanningData) -> tuple[float, float] | None:
+    """The factors between which agencies' prices lie, where the built-in ones are used."""
+    if not data.rough_prices:
+        return None
+    return PAPER_PRICE_RANGE if data.settings.profile == "paper" else PRICE_RANGE
 
 
 @public
@@ -146,9 +182,9 @@ def needs(
         search,
         levels=budgets,
         target=aim,
-        poor_below=data.settings.poor_below,
-        in_words=lambda value: shown(scale, value) + _unit(scale),
+        price_range=price_range(data),
         progress=progress,
+        **gauge(data),
     )
     return _result(data, answer)
 
@@ -177,15 +213,10 @@ def stress(
         wear=factors,
         traffic_growth=rates,
         replan=replan,
-        poor_below=result.data.settings.poor_below,
         progress=progress,
+        **gauge(result.data),
     )
     return _result(result.data, answer)
-
-
-def shown(scale: scales.Scale, condition: float) -> str:
-    """A mean condition on the user's scale, with one more decimal than a single reading has."""
-    return f"{scale.from_condition(condition):.{scale.decimals + 1}f}"
 
 
 def _numbers(
@@ -207,18 +238,6 @@ def _numbers(
     return values
 
 
-def _unit(scale: scales.Scale) -> str:
-    """What follows a figure in a sentence, as " (IRI, in/mi)"."""
-    name = scale.name.replace(" (", ", ").removesuffix(")")
-    return "" if name.startswith("Condition") else f" ({name})"
-
-
 def _result(data: PlanningData, answer: analysis.Answer) -> AnalysisResult:
-    """Put each mean condition on the user's scale, beside its value from 0 to 1."""
-    scale = data.settings.scale
-    for table in answer.tables.values():
-        for column in [name for name in table if name.endswith("mean_condition")]:
-            values = scale.from_condition(table[column]).round(scale.decimals + 2)
-            table.insert(table.columns.get_loc(column) + 1, column.replace("mean_", ""), values)
-    about_it = {"currency": data.settings.currency, "condition_scale": scale.key}
+    about_it = {"currency": data.settings.currency, "condition_scale": data.settings.scale.key}
     return AnalysisResult(data, answer.tables, answer.summary | about_it, answer.findings)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pavemr_gis import analysis
-from pavemr_gis.analysis import Answer
+from pavemr_gis.analysis import Answer, Lifetime
 from pavemr_gis.model import InputError, Progress, silent
 from pavemr_gis.outputs.files import FilePath, check_output, whole_files
 from pavemr_gis.outputs.report.facts import Facts
@@ -19,6 +19,7 @@ from pavemr_gis.remedies import option
 from pavemr_gis.revise.grouping_cost import grouping_cost
 from pavemr_gis.solve import DEFAULT_GAP, SolveOptions
 
+from .analyses import comparison, gauge, price_range
 from .options import split_options
 from .signatures import public
 
@@ -43,6 +44,8 @@ def report(
     *,
     title: str | None = None,
     include: str | Sequence[str] = (),
+    lifetime: int | None = None,
+    seed: int | None = None,
     excel: FilePath | bool = True,
     gap: float | None = None,
     time_limit: float | None = None,
@@ -55,9 +58,11 @@ def report(
     `excel` is the workbook's path, True for `NAME-works.xlsx` beside `NAME.html`, or False for
     none. `include` names analyses to run on the plan's own inputs and show: `compare`, `needs`,
     `stress`, `sensitivity`, `grouping` or `all`. `gap` and `time_limit` govern their searches;
-    without `include`, nothing is solved.
+    without `include`, nothing is solved. `lifetime` and `seed` are those of `compare`, and
+    include it.
     """
-    wanted = _wanted(include)
+    asked = Lifetime.if_asked(lifetime, seed)
+    wanted = tuple(dict.fromkeys(("compare",) * bool(asked) + _wanted(include)))
     _, search = split_options({"gap": gap, "time_limit": time_limit})
     inputs = files_of(plan)
     path = check_output(output, overwrite=overwrite, inputs=inputs, suffixes=[".html", ".htm"])
@@ -69,7 +74,7 @@ def report(
     facts = _facts(open_plan(plan, progress))
     if not facts.tables.programme:
         wanted = tuple(name for name in wanted if name != "grouping" or name in str(include))
-    answers = _answers(facts, wanted, search, progress)
+    answers = _answers(facts, wanted, asked, search, progress)
     progress("Writing the report", None)
     limited = time_limit is not None or search.target_gap > DEFAULT_GAP
     hurried = limited and bool(set(wanted) - {"stress"})
@@ -106,7 +111,11 @@ def _facts(result: PlanResult) -> Facts:
 
 
 def _answers(
-    facts: Facts, wanted: tuple[str, ...], search: SolveOptions, progress: Progress
+    facts: Facts,
+    wanted: tuple[str, ...],
+    lifetime: Lifetime | None,
+    search: SolveOptions,
+    progress: Progress,
 ) -> dict[str, Answer]:
     """Run the analyses, which share the time limit and the progress bar equally."""
     if search.time_limit is not None and (searches := set(wanted) - {"stress"}):
@@ -117,21 +126,23 @@ def _answers(
         def step(message: str, done: float | None, finished: int = finished) -> None:
             progress(message, (finished + (done or 0.0)) / len(wanted))
 
-        answers[name] = _answer(facts, name, search, step)
+        answers[name] = _answer(facts, name, lifetime, search, step)
     return answers
 
 
-def _answer(facts: Facts, name: str, search: SolveOptions, progress: Progress) -> Answer:
-    problem = facts.problem
-    poor = facts.tables.data.settings.poor_below
+def _answer(
+    facts: Facts, name: str, lifetime: Lifetime | None, search: SolveOptions, progress: Progress
+) -> Answer:
+    problem, data = facts.problem, facts.tables.data
     if name == "compare":
-        return analysis.compare(problem, search, poor_below=poor, progress=progress)
+        return comparison(data, search, lifetime, progress)
     if name == "needs":
-        return analysis.needs(problem, search, poor_below=poor, progress=progress)
+        rough = price_range(data)
+        return analysis.needs(problem, search, price_range=rough, progress=progress, **gauge(data))
     if name == "stress":
-        return analysis.stress(facts.plan, search, poor_below=poor, progress=progress)
+        return analysis.stress(facts.plan, search, progress=progress, **gauge(data))
     if name == "grouping" and facts.tables.programme:
-        return grouping_cost(facts.tables.data, facts.plan, search, progress)
+        return grouping_cost(data, facts.plan, search, progress)
     if name == "grouping":
         return Answer({}, findings=("Nothing: this plan was made section by section.",))
     if problem.tree.n_scenarios == 1:

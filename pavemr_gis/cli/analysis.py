@@ -6,14 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from pavemr_gis.analysis.answer import percent
-from pavemr_gis.api.analyses import AnalysisResult, shown
+from pavemr_gis.analysis.answer import is_money, percent, reading
+from pavemr_gis.api.analyses import AnalysisResult
 from pavemr_gis.model import short_money
 
 from .terminal import Terminal
 
 Columns = Mapping[str, tuple[str, str]]
-"""For each column to show, its heading and its kind: money, percent, condition, number or text."""
+"""For each column to show, its heading and its kind: money, percent, condition, number or text.
+
+A `cost` is money that is shown only under the cost objective: under the other, nobody pays it. A
+`part` is money that is left out where it is 0 in every row."""
 
 
 def show_table(
@@ -23,15 +26,22 @@ def show_table(
     if name not in result.tables:
         return
     writers: dict[str, Callable[[Any], str]] = {
-        "money": short_money,
+        **dict.fromkeys(("money", "cost", "part"), short_money),
         "percent": percent,
-        "condition": lambda value: shown(result.scale, value),
+        "condition": lambda value: reading(result.scale, value),
         "number": lambda value: f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}",
         "text": _words,
     }
-    present = {column: look for column, look in columns.items() if column in result[name]}
+    rows, in_money = result[name], is_money(result.data.problem)
+    present = {
+        column: (heading, kind)
+        for column, (heading, kind) in columns.items()
+        if column in rows
+        and (kind != "cost" or in_money)
+        and (kind != "part" or rows[column].any())
+    }
     cells = [
-        ["" if pd.isna(value) else writers[kind](value) for value in result[name][column]]
+        ["" if pd.isna(value) else writers[kind](value) for value in rows[column]]
         for column, (_, kind) in present.items()
     ]
     headings = [heading.format(scale=result.scale.name) for heading, _ in present.values()]

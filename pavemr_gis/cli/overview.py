@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pavemr_gis.analysis.answer import is_money
 from pavemr_gis.api.options import split_options
 from pavemr_gis.api.planning import read_inputs
 from pavemr_gis.inputs.data import PlanningData
@@ -57,29 +58,45 @@ def show_plan(terminal: Terminal, result: PlanResult) -> None:
     )
     terminal.say(f"The plan if budgets come as announced, in {currency}:\n")
     _show_years(terminal, result)
-    over = f" over {scenarios} budget scenarios" if scenarios > 1 else ""
-    terminal.say(
-        f"\nExpected cost{over}: {short_money(plan.outcome.expected_cost)} "
-        "(works, road users' costs and value lost)"
-    )
-    terminal.say(_gap(plan))
-    if (clashes := result.tables.clashes) is not None:
-        avoided = (clashes["clash"] == "avoided").sum()
-        terminal.say(f"Clashes with other works avoided: {avoided:,} (see the clashes table)")
+    summary: dict[str, Any] = result.summary
+    spend, budget = short_money(summary["spend"]), short_money(summary["budget"])
+    terminal.say(f"\nSpent on works: {spend} of {budget}")
+    if is_money(plan.problem):
+        over = f" over {scenarios} budget scenarios" if scenarios > 1 else ""
+        terminal.say(
+            f"Expected cost{over}: {short_money(plan.outcome.expected_cost)} "
+            "(works, road users' costs and value lost)"
+        )
+    else:
+        terminal.say("Aim: the best condition over the years that the money can buy")
+    terminal.say(_gap(plan, summary["gap_share_of_spend"]))
+    if summary["warning"]:
+        terminal.warn(summary["warning"])
+
+
+def cost_name(result: PlanResult) -> str:
+    """What to call `expected_cost`."""
+    return "Expected cost" if is_money(result.plan.problem) else "Score (lower is better)"
 
 
 def _show_years(terminal: Terminal, result: PlanResult) -> None:
     problem, years, scale = result.plan.problem, result.years, result.scale
     reading = f"{{:.{scale.decimals + 1}f}}".format
-    start = result.tables.network_condition(problem.overall(problem.condition))
+
+    def state(condition: float, poor: float, backlog: float) -> list[str]:
+        return [reading(condition), f"{poor:.0%}", short_money(backlog)]
+
+    start = result.tables.start
     unit = "Projects" if result.tables.programme else "Sections"
     treated = np.count_nonzero(result.plan.choices[problem.projects.lead], axis=0)
-    header = ["Year", "Budget", "Spend", unit, scale.name, "Poor"]
-    rows = [["Start", "", "", "", reading(start["condition"]), f"{start['poor_share']:.0%}"]]
+    header = ["Year", "Budget", "Spend", unit, scale.name, "Poor", "Backlog"]
+    rows = [
+        ["Start", "", "", "", *state(start["condition"], start["poor_share"], start["backlog"])]
+    ]
     announced = years[years["scenario"] == 1].itertuples()
     for row, count in zip(announced, treated[problem.tree.node[0]], strict=True):
         work = short_money(row.budget), short_money(row.spend), f"{count:,}"
-        rows.append([str(row.year), *work, reading(row.condition), f"{row.poor_share:.0%}"])
+        rows.append([str(row.year), *work, *state(row.condition, row.poor_share, row.backlog)])
     if problem.tree.n_scenarios > 1:
         header.append(f"{scale.name.partition(' (')[0]} at worst")
         worst = years.loc[years.groupby("year")["mean_condition"].idxmin(), "condition"]
@@ -88,12 +105,18 @@ def _show_years(terminal: Terminal, result: PlanResult) -> None:
     terminal.table(header, rows)
 
 
-def _gap(plan: Plan) -> str:
+def _gap(plan: Plan, of_spend: float | None) -> str:
     if plan.gap is None or plan.gap_money is None:
         return "Gap: none proved"
     among = "" if plan.problem.project is None else " for these projects"
     if plan.status == "optimal":
         return f"Gap: 0 (proved optimal{among})"
-    percent = f"{rounded_up(max(1e-6, 100 * plan.gap)):.7f}".rstrip("0").rstrip(".")
     money = short_money(rounded_up(plan.gap_money))
-    return f"Gap: {percent}% (proved: no plan{among} is better by more than {money})"
+    money += "" if is_money(plan.problem) else " would buy"
+    money += "" if of_spend is None else f", {_percent(of_spend)} of the spend on works"
+    return f"Gap: {_percent(plan.gap)} (proved: no plan{among} is better by more than {money})"
+
+
+def _percent(share: float) -> str:
+    """Rounded up, so that a limit stays true."""
+    return f"{rounded_up(max(1e-6, 100 * share)):.7f}".rstrip("0").rstrip(".") + "%"

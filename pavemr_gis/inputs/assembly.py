@@ -88,7 +88,7 @@ class Assembly:
         oldest = max(past.years_ago.max(initial=0), untreated_age.max() + longest_wait)
         aim = aims.make_aim(settings)
         ages = max(len(years) + oldest, AGES if needs_valuing(aim) else 0)
-        family, rates, pace = self._wear(ages)
+        family, rates, pace = self.wear(ages)
         low, high = make_triggers(treatments, tables["triggers"], catalogue, roads)
         unsuited = not_suited(treatments, roads) | unsuited_surfaces(treatments, roads)
         low, high, unsuited = self.loader.decision_tree.overrule(catalogue, low, high, unsuited)
@@ -140,7 +140,7 @@ class Assembly:
             importance=aims.importance(roads),
         )
 
-    def _wear(self, ages: int) -> tuple[Ints, Floats, Floats | None]:
+    def wear(self, ages: int) -> tuple[Ints, Floats, Floats | None]:
         """`Problem.family`, `deterioration_rates` and `pace`. The curves are kept to be stored."""
         by_age, by_condition = self.tables["deterioration"], self.tables["wear_curves"]
         unused = by_age if self.settings.curve_rule == "condition" else by_condition

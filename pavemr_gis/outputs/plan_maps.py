@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pavemr_gis.analysis.network import backlog
 from pavemr_gis.inputs.data import geometry_of
 from pavemr_gis.model import NOTHING
 
@@ -103,17 +102,10 @@ def filled(text: str, tables: PlanTables, year: int, scenario: int) -> str:
     return Template(text).safe_substitute(names, year=year, scenario=scenario, cut=cut)
 
 
-def announced_backlogs(tables: PlanTables) -> list[float]:
-    """At the plan's start, and at each year's end if the budgets come as announced."""
-    problem, poor_below = tables.plan.problem, tables.data.settings.poor_below
-    ends = [(tables.plan.outcome.condition[:, n], t) for t, n in enumerate(problem.tree.node[0])]
-    return [backlog(problem, *state, poor_below) for state in [(problem.condition, 0), *ends]]
-
-
 def definition(tables: PlanTables) -> dict[str, Any]:
     """What the plugin needs beside the plan's tables, ready for JSON."""
     problem, scale = tables.plan.problem, tables.scale
-    catalogue, start = problem.catalogue, problem.overall(problem.condition)
+    catalogue = problem.catalogue
     options = zip(catalogue.labels, catalogue.names, option_symbols(catalogue), strict=True)
     return {
         "heading": HEADING,
@@ -121,8 +113,7 @@ def definition(tables: PlanTables) -> dict[str, Any]:
         "opening_year": opening_year(tables),
         "cuts": cuts_shown(tables).tolist(),
         "treatments": [[code, name, symbol.colour] for code, name, symbol in list(options)[1:]],
-        "start": {key: float(value) for key, value in tables.network_condition(start).items()},
-        "backlogs": announced_backlogs(tables),
+        "start": tables.start,
         "scale": {
             "name": scale.name,
             "decimals": scale.decimals,

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis import __version__
-from pavemr_gis.analysis.network import area_shares, scenario_table
+from pavemr_gis.analysis.network import area_shares, backlog, expected_spend, scenario_table
+from pavemr_gis.analysis.unspent import unspent_warning
 from pavemr_gis.inputs.data import PlanningData
 from pavemr_gis.inputs.scales import Scale
 from pavemr_gis.model import INDICATORS, NOTHING, TOLERANCE, Floats, Plan
@@ -49,13 +50,23 @@ class PlanTables:
     @cached_property
     def summary(self) -> Summary:
         plan, tree, settings = self.plan, self.plan.problem.tree, self.data.settings
-        planned = plan.problem.n_sections
+        planned, spend = plan.problem.n_sections, expected_spend(plan.outcome)
+        announced = self.years[: tree.n_years]
+        ends = {"start": self.start, "end": announced.iloc[-1]}
+        figures = ("condition", "poor_share", "backlog")
+        gap_share = None if plan.gap_money is None or not spend else plan.gap_money / spend
         return {
+            **{f"{end}_{key}": float(ends[end][key]) for key in figures for end in ends},
+            "spend": float(announced["spend"].sum()),
+            "budget": float(announced["budget"].sum()),
+            "warning": unspent_warning(plan, settings.poor_below),
+            "aim": plan.problem.aim.objective,
             "status": plan.status,
             "objective": plan.objective,
             "bound": _number(plan.bound),
             "gap": _number(plan.gap),
             "gap_money": _number(plan.gap_money),
+            "gap_share_of_spend": gap_share,
             "expected_cost": plan.outcome.expected_cost,
             "sections_planned": planned,
             "sections_skipped": len(self.data.network.sections) - planned,
@@ -74,6 +85,14 @@ class PlanTables:
             "format_version": settings.format_version,
             "pavemr_version": __version__,
         }
+
+    @cached_property
+    def start(self) -> dict[str, float]:
+        """`network_condition` and the backlog, before any work."""
+        problem = self.plan.problem
+        figures = self.network_condition(problem.overall(problem.condition))
+        overdue = backlog(problem, problem.condition, 0, self.data.settings.poor_below)
+        return {key: float(value) for key, value in figures.items()} | {"backlog": overdue}
 
     @cached_property
     def rows(self) -> PlanRows:
@@ -153,7 +172,11 @@ class PlanTables:
         prices = self.plan.budget_duals
         price = np.full(tree.n_nodes, np.nan) if prices is None else prices + 0.0
         weight = tree.through_nodes(self._scenario_weights())
-        saving = np.divide(price, weight, out=np.full(tree.n_nodes, np.nan), where=weight > 0)
+        worth = price.copy()
+        # Money that may be carried over also eases the limits of the years that follow.
+        for later in np.flatnonzero(tree.node_parent >= 0)[::-1]:
+            worth[tree.node_parent[later]] += self.plan.problem.carry_over * worth[later]
+        saving = np.divide(worth, weight, out=np.full(tree.n_nodes, np.nan), where=weight > 0)
         scenario, year = (table[name].to_numpy(dtype=int) for name in ("scenario", "year"))
         node = tree.node[scenario - 1, year - tree.first_year]
         return table.assign(price=price[node], saving_per_unit=saving[node])
@@ -172,6 +195,11 @@ class PlanTables:
             "changes": outcome.changes,
             **{f"mean_{n}": share @ outcome.condition[..., k] for k, n in enumerate(INDICATORS)},
             **self.network_condition(outcome.overall),
+            "backlog": [
+                backlog(problem, outcome.condition[:, node], t, self.data.settings.poor_below)
+                for node, t in enumerate(tree.node_year.tolist())
+            ],
+            "available": outcome.available,
         }
         years = pd.DataFrame(by_node).iloc[tree.node.ravel()].reset_index(drop=True)
         years.insert(0, "scenario", np.arange(tree.n_scenarios).repeat(tree.n_years) + 1)

@@ -1,7 +1,7 @@
 """A plan as Python users get it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Protocol, TypeAlias, runtime_checkable
 
@@ -32,12 +32,16 @@ class PlanResult:
     """The plan file that it was read from, if it is that file's plan unchanged."""
 
     def __repr__(self) -> str:
-        shown = ("status", "sections_planned", "years", "scenarios", "expected_cost", "gap")
-        return described(self, self.summary, *shown)
+        facts = {
+            k: float(f"{v:.4g}") if isinstance(v, float) else v for k, v in self.summary.items()
+        }
+        shown = ("end_condition", "end_poor_share", "end_backlog", "spend", "status", "gap")
+        text = described(self, facts, "start_condition", *shown, "sections_planned", "years")
+        return f"{text}\nWarning: {facts['warning']}" if facts["warning"] else text
 
     @property
     def summary(self) -> Summary:
-        """Status, objective, bound, gap, expected cost and how the search went."""
+        """Condition, poor share, backlog and spend; then the gap, and how the search went."""
         return dict(self.tables.summary)
 
     @property
@@ -107,7 +111,8 @@ class PlanResult:
 
     @cached_property
     def tables(self) -> PlanTables:
-        return PlanTables(self.data, self.plan, self.scale, reasons, CERTAINTY)
+        explain = partial(reasons, poor_below=self.data.settings.poor_below)
+        return PlanTables(self.data, self.plan, self.scale, explain, CERTAINTY)
 
     def write(self, path: FilePath, *, overwrite: bool = False) -> Path:
         """Write the plan file, whole or not at all, and return its path."""

@@ -18,6 +18,22 @@ STRATEGIES = {
     "do_nothing": "doing nothing",
 }
 
+LIFETIME = Count(
+    "LIFETIME",
+    "Also play each strategy forward for so many years, as 30",
+    "Each plans, does the first year's work and plans again. The result says how much more money "
+    "each needs to match the plan. It takes some minutes.",
+    "--lifetime=",
+)
+SEED = Count(
+    "SEED",
+    "Seed for surprises over those years",
+    "With any number here, real wear and surveys differ from what the planners believe.",
+    "--seed=",
+    advanced=True,
+    least=0,
+)
+
 
 class CompareStrategies(EngineAlgorithm):
     key = "compare"
@@ -28,16 +44,40 @@ class CompareStrategies(EngineAlgorithm):
 
         The rivals are a plan for the announced budget, made again as each cut arrives;
         benefit/cost ranking; worst first; and doing nothing. All are costed in the same way.
+        With a number of years to play forward, ranking by cost-effectiveness joins them.
 
         The parameters are those of Plan works. The Road network layer of a finished plan
         brings that plan's budgets and rules with it.
     """
-    options = (INPUT, *MONEY, PROFILE, *FIELDS, *JOIN, *SETTINGS, *MAP_RULES, *TABLES, *SEARCH)
+    options = (
+        INPUT,
+        *MONEY,
+        PROFILE,
+        LIFETIME,
+        SEED,
+        *FIELDS,
+        *JOIN,
+        *SETTINGS,
+        *MAP_RULES,
+        *TABLES,
+        *SEARCH,
+    )
     output_label = "Comparison"
-    layers = (FINDINGS, ResultLayer("strategies", "Strategies compared"))
-    figures = tuple(
-        Figure(f"{strategy.upper()}_COST", f"Expected cost of {words}", f"{strategy}.expected_cost")
-        for strategy, words in STRATEGIES.items()
+    layers = (
+        FINDINGS,
+        ResultLayer("lifetime", "Strategies over the lifetime"),
+        ResultLayer("strategies", "Strategies compared"),
+    )
+    figures = (
+        *(
+            Figure(f"{key.upper()}_COST", f"Expected cost of {words}", f"{key}.expected_cost")
+            for key, words in STRATEGIES.items()
+        ),
+        Figure(
+            "EXTRA_BUDGET_SHARE",
+            "More money with which cost-effectiveness ranking matches the plan",
+            "cost_effectiveness.extra_budget_share",
+        ),
     )
 
 

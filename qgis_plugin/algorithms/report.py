@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingFeedback, QgsProcessingOutputFile
 
 from ..layers.results import staged
 from ..run import Run
+from .analyse import LIFETIME, SEED
 from .base import FileAlgorithm, say_where
 from .finished_plan import PLAN
 from .options import Option, Switch, pick
@@ -49,6 +50,8 @@ class Report(FileAlgorithm):
             Switch(name.upper(), f"Include {words}", text, f"--include={name}")
             for name, (words, text) in ANALYSES.items()
         ),
+        LIFETIME,
+        SEED,
         WORK_LIST,
         *pick(SEARCH, "GAP", "TIME_LIMIT"),
     )

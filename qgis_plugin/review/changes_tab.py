@@ -77,7 +77,7 @@ class ChangesTab(QWidget):
         if plan.path.is_relative_to(QgsProcessingUtils.tempFolder()):
             lines.append("Both plans are temporary files, which QGIS deletes when it closes.")
         self.asked.setText("\n".join(lines))
-        self.cost.setText(_cost_in_words(outcome, plan.summary["currency"]))
+        self.cost.setText(_cost_in_words(outcome, plan.summary))
         counts = [f"{outcome[key]:,} {words}" for key, words in COUNTS.items() if outcome[key]]
         works = list(moved.getFeatures()) if moved is not None else []
         works.sort(key=lambda work: -abs((work["new_cost"] or 0) - (work["old_cost"] or 0)))
@@ -99,12 +99,15 @@ def _in_words(plan: StoredPlan, amendment: Amendment) -> tuple[str, str]:
     return street, f"{kind.capitalize()}: {what}"
 
 
-def _cost_in_words(outcome: dict[str, Any], currency: str) -> str:
-    money = partial(Words(currency).money, short=True)
+def _cost_in_words(outcome: dict[str, Any], summary: dict[str, Any]) -> str:
+    money = partial(Words(summary["currency"]).money, short=True)
     added = outcome["expected_cost_added"]
     change = f"{'rises' if added > 0 else 'falls'} by {money(abs(added))}, to"
-    words = f"The expected cost {change if round(added) else 'stays at'} "
-    words += f"{money(outcome['expected_cost'])}, road users' costs included."
+    name, meaning = "expected cost", "road users' costs included"
+    if summary.get("aim") == "condition":
+        name, meaning = "score", "which nobody pays: a lower one means better roads"
+    words = f"The {name} {change if round(added) else 'stays at'} "
+    words += f"{money(outcome['expected_cost'])}, {meaning}."
     gaps = [outcome["gap_money_before"], outcome["gap_money"]]
     if None in gaps:
         return f"{words} No gap is proved, so some of that may come from the search alone."

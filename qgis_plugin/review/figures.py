@@ -40,6 +40,6 @@ def figures_of(plan: StoredPlan, year: int, scenario: int) -> dict[str, Figure]:
             "Area in poor condition", start["poor_share"], now["poor_share"], "{:.1%}".format
         ),
     }
-    if plan.backlogs and scenario == 1:  # Older files have none.
-        figures["backlog"] = Figure("Backlog", plan.backlogs[0], plan.backlogs[len(rows)], money)
+    if "backlog" in plan.start:  # Older files have none.
+        figures["backlog"] = Figure("Backlog", plan.start["backlog"], rows[-1]["backlog"], money)
     return {**figures, "spend": Figure("Spent so far", None, sum(r["spend"] for r in rows), money)}

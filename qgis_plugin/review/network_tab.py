@@ -45,7 +45,7 @@ class NetworkTab(QWidget):
         if scenario != 1:
             words += f" Changes from the announced plan: {now['changes']:,}."
         self.spend_words.setText(words)
-        self.proof.setText(_proof(plan))
+        self.proof.setText("\n\n".join(filter(None, [plan.summary.get("warning"), _proof(plan)])))
 
 
 def _proof(plan: StoredPlan) -> str:

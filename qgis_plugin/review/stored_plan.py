@@ -57,7 +57,6 @@ class StoredPlan:
         self.treatments = {code: Treatment(*look) for code, *look in stored["treatments"]}
         self.heading, self.opening_year = stored["heading"], stored["opening_year"]
         self.start, self.scale, self._cuts = stored["start"], stored["scale"], stored["cuts"]
-        self.backlogs: list[float] = stored.get("backlogs", [])
 
     def rows(self, query: str, *values: object) -> list[Row]:
         if not self.path.is_file():

@@ -86,7 +86,7 @@ def test_a_rival_that_breaks_a_rule_is_said_to():
     answer = analysis.compare(EXTENSIONS["least_spend"](random_problem(0, sections=10)))
     idle = strategies(answer).loc["do_nothing"]
     assert not idle["valid"]
-    assert "spend of the test area" in idle["broken_rules"]
+    assert "spend on the test area" in idle["broken_rules"]
     assert any(text.startswith("Doing nothing breaks your rules") for text in answer.findings)
 
 

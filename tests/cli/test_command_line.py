@@ -62,7 +62,9 @@ def test_the_terminal_shows_assumptions_then_each_year_and_the_gap(plan, output)
     assert "Note: Costs are discounted" in err
     for year, budget in ((2027, "1M"), (2028, "2M"), (2029, "3M")):
         assert re.search(rf"{year} +{budget} ", out)
-    assert all(words in out for words in ("PCI", "Expected cost", "Gap: ", f"Wrote {output}"))
+    assert all(
+        words in out for words in ("PCI", "Backlog", "Spent on works", "Gap: ", f"Wrote {output}")
+    )
 
 
 def test_json_is_the_summary_and_progress_is_an_object_a_line(plan, output):

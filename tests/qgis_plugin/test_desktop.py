@@ -20,7 +20,7 @@ def test_from_the_zip_to_a_map_a_book_and_a_batch(qgis, plugin_zip, folder):
         seen["menu"]
     )
     assert list(seen["sample"]) == ["Sample town (synthetic)"]
-    assert "Expected cost" in seen["pavemr:plan log"]
+    assert "Spent on works" in seen["pavemr:plan log"]
     assert list(seen["planned"])[-2:] == ["Road network", "Sample town (synthetic)"]
     assert seen["planned"]["Treatments"] == "categorizedSymbol"
     for name, budget in (("300k", 3e5), ("600k", 6e5)):

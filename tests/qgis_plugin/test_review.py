@@ -169,7 +169,7 @@ def test_planning_again_keeps_the_first_plan_and_shows_what_moved(seen, plan, ho
     moved = pavemr_gis.diff(before, after).changes.query("change != 'unchanged'")
     assert maps(view["groups"][0])["What moved"]["ids"] == sorted(moved["section_id"])
     assert (len(view["moves"]), view["waiting"]) == (len(moved), [])
-    assert says(view, f"{pavemr_gis.model.short_money(after.summary['expected_cost'])}, road users")
+    assert says(view, f"{pavemr_gis.model.short_money(after.summary['expected_cost'])}, which no")
     assert says(seen["pinned"], "Pinned: Mill and overlay in 2028.")
 
 

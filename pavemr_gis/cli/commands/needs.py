@@ -11,11 +11,11 @@ from ..terminal import Terminal
 LEVELS = {
     "budget": ("Budget a year", "money"),
     "yearly_spend": ("Spent", "money"),
-    "mean_condition": ("{scale}", "condition"),
-    "worst_mean_condition": ("Worst case", "condition"),
+    "condition": ("{scale}", "condition"),
+    "worst_condition": ("Worst case", "condition"),
     "poor_share": ("Poor", "percent"),
     "backlog": ("Backlog", "money"),
-    "expected_cost": ("Expected cost", "money"),
+    "expected_cost": ("Expected cost", "cost"),
 }
 
 

@@ -21,6 +21,12 @@ from ..terminal import Terminal
     help="Also show compare, needs, stress, sensitivity, grouping, or all. May be repeated.",
 )
 @click.option(
+    "--lifetime", type=int, metavar="YEARS", help="Also compare strategies over so many years."
+)
+@click.option(
+    "--seed", type=int, metavar="NUMBER", help="Over those years, let wear and surveys surprise."
+)
+@click.option(
     "--excel",
     type=click.Path(path_type=Path),
     metavar="FILE.xlsx",

@@ -13,12 +13,12 @@ CHANGE_COST = {
     "objective": ("Objective", "money"),
     "rise": ("Rise", "money"),
     "gap": ("Gap", "percent"),
-    "expected_cost": ("Expected cost", "money"),
+    "expected_cost": ("Expected cost", "cost"),
     "expected_changes": ("Expected changes", "number"),
 }
 SCENARIOS = {
     "name": ("Scenario", "text"),
-    "total_cost": ("Total cost", "money"),
+    "total_cost": ("Objective", "money"),
     "above_deterministic": ("Above deterministic", "percent"),
     "budget_cut": ("Cut", "money"),
     "loss_per_unit_cut": ("Loss per 1 cut", "number"),
@@ -35,21 +35,21 @@ COST_BY_YEAR = {
     "year": ("Year", "text"),
     "agency_cost": ("Works", "money"),
     "budget_used": ("Of budget", "percent"),
-    "delay_cost": ("Delay", "money"),
-    "vehicle_cost": ("Vehicles", "money"),
+    "delay_cost": ("Delay", "cost"),
+    "vehicle_cost": ("Vehicles", "cost"),
 }
 CONSTRAINTS = {
     "model": ("Model", "text"),
     "technical_constraints": ("Constraints", "text"),
     "objective": ("Objective", "money"),
-    "expected_cost": ("Expected cost", "money"),
+    "expected_cost": ("Expected cost", "cost"),
     "gap": ("Gap", "percent"),
     "seconds": ("Seconds", "number"),
 }
 TABLES = {
     "change_cost": ("The objective against the change cost, in {currency}:", CHANGE_COST),
     "scenarios": ("Cost by scenario, in {currency}:", SCENARIOS),
-    "cost_parts": ("Parts of the announced plan's cost, discounted:", COST_PARTS),
+    "cost_parts": ("Parts of the announced plan's objective, discounted:", COST_PARTS),
     "cost_by_year": ("The announced plan by year:", COST_BY_YEAR),
     "technical_constraints": ("With and without the technical constraints:", CONSTRAINTS),
 }

@@ -11,10 +11,10 @@ from ..terminal import Terminal
 CASES = {
     "wear": ("Wear", "number"),
     "traffic_growth": ("Traffic growth", "percent"),
-    "expected_cost": ("Expected cost", "money"),
-    "extra_cost_share": ("Change", "percent"),
-    "mean_condition": ("{scale} at end", "condition"),
+    "condition": ("{scale} at end", "condition"),
     "poor_share": ("Poor", "percent"),
+    "backlog": ("Backlog", "money"),
+    "extra_cost": ("Extra cost", "cost"),
     "largest_overspend": ("Over budget", "money"),
     "sections_to_review": ("To review", "number"),
     "regret": ("Regret", "money"),
@@ -30,7 +30,7 @@ CASES = {
 @click.option(
     "--traffic-growth",
     metavar="RATES",
-    help="Yearly growth on top of the plan's own. Default: -2%,2%.",
+    help="Yearly growth on top of the plan's own. Default: -2%,2% under the cost objective.",
 )
 @click.option("--replan", is_flag=True, help="Also plan each case afresh, to show the regret.")
 @solve_flags

@@ -15,89 +15,38 @@ from .blocks import Panel, Table
 from .drawing import INK, NO_WORK, PLAN, money_axis, new_chart, svg
 from .facts import Facts
 from .places import grouping
+from .rivals import comparison, lifetime
 from .wording import area_percent, percent
 
 if TYPE_CHECKING:
     from pavemr_gis.analysis import Answer
 
-BENCHMARKS = {
-    "deterministic": "Planning as if no cut could come",
-    "benefit_cost": "Ranking by benefit for the cost",
-    "worst_first": "Fixing the worst roads first",
-    "do_nothing": "Doing nothing",
-}
-
 
 def analyses(facts: Facts, answers: Mapping[str, "Answer"]) -> list[Panel]:
-    panels = {"compare": _compare, "needs": _needs, "stress": _stress, "sensitivity": _change_cost}
-    panels["grouping"] = grouping
+    panels = {"compare": comparison, "lifetime": lifetime, "needs": _needs, "stress": _stress}
+    panels |= {"sensitivity": _change_cost, "grouping": grouping}
+    if "compare" in answers and "lifetime" in answers["compare"].tables:
+        answers = {**answers, "lifetime": answers["compare"]}
     with drawing.chart_style():
         return [panel(facts, answers[name]) for name, panel in panels.items() if name in answers]
-
-
-def _compare(facts: Facts, answer: "Answer") -> Panel:
-    """The rivals against the plan in this report, not the one that the comparison made afresh."""
-    words, own, last = facts.words, facts.plan.outcome.expected_cost, facts.announced.iloc[-1]
-    keys = [key for key in BENCHMARKS if key != "deterministic" or facts.tree.n_scenarios > 1]
-    benchmarks = answer.tables["strategies"].set_index("strategy").loc[keys]
-
-    def row(name: str, cost: float, extra: str, end: Any) -> list[str]:
-        state = words.condition(end.mean_condition), area_percent(end.poor_share)
-        return [name, words.exact(cost), extra, *state]
-
-    rows, text = [row("This plan", own, "", last)], []
-    for key, benchmark in zip(keys, benchmarks.itertuples(), strict=True):
-        rows.append(
-            row(
-                BENCHMARKS[key],
-                benchmark.expected_cost,
-                words.exact(benchmark.expected_cost - own),
-                benchmark,
-            )
-        )
-        text.append(f"{BENCHMARKS[key]} {_against(facts, benchmark)}")
-    extra = benchmarks["expected_cost"].to_numpy(dtype=float) - own
-    names = [BENCHMARKS[key] for key in keys]
-    chart = drawing.money_bars(names, extra, words, "Extra cost", "Each method's extra cost")
-    header = ["Method", "Total cost", "Extra cost", f"{words.scale.name} at the end", "Poor"]
-    note = (
-        "Same roads, budgets and prices. Costs are averaged over the scenarios; condition is for "
-        "the announced budgets."
-    )
-    table = Table(header, rows, note=note)
-    return Panel("Is it better than the usual methods?", [" ".join(text)], [chart], table)
-
-
-def _against(facts: Facts, benchmark: Any) -> str:
-    plan, money = facts.plan, facts.words.money
-    extra, behind = (
-        benchmark.expected_cost - plan.outcome.expected_cost,
-        benchmark.objective - plan.objective,
-    )
-    if not benchmark.valid:
-        return "breaks the agency's rules, so its cost is no fair match."
-    if behind < -1e-9 * abs(plan.objective):
-        return f"scores {money(-behind)} better than this plan: a longer search would improve it."
-    if behind <= (plan.gap_money or 0.0) + 1e-9 * abs(plan.objective):
-        return "scores the same as this plan, to within the gap."
-    if extra < 0:
-        return (
-            f"is expected to cost {money(-extra)} less, but scores {money(behind)} worse (see How "
-            "good is this plan?)."
-        )
-    return f"is expected to cost {money(extra)} more."
 
 
 def _needs(facts: Facts, answer: "Answer") -> Panel:
     words, levels = facts.words, answer.tables["budget_levels"]
     year, planned = facts.tree.years[-1], levels.dropna(subset="objective")
     rows = [
-        [words.exact(level.budget), "No plan found", "", "", ""]
+        [
+            words.exact(level.budget),
+            "Unsolved" if level.status == "unsolved" else "No plan found",
+            "",
+            "",
+            "",
+        ]
         if pd.isna(level.objective)
         else [
             words.exact(level.budget),
             words.exact(level.yearly_spend),
-            words.condition(level.mean_condition),
+            words.reading(level.condition),
             area_percent(level.poor_share),
             words.exact(level.backlog),
         ]
@@ -108,8 +57,7 @@ def _needs(facts: Facts, answer: "Answer") -> Panel:
         "Spend is averaged over the scenarios; the rest is for "
         "budgets that arrive in full. The backlog is the cost of making every poor road good."
     )
-    shown = words.scale.from_condition
-    condition = shown(planned["mean_condition"]), float(shown(facts.today["mean_condition"]))
+    condition = planned["condition"], float(facts.today["condition"])
     backlog = planned["backlog"], float(answer.summary["start_backlog"] or 0)
     charts = [
         _by_budget(facts, planned["budget"], *condition, f"{words.scale.name} in {year}", None),
@@ -124,7 +72,9 @@ def _needs_sentences(facts: Facts, answer: "Answer") -> Iterator[str]:
     money, summary = facts.words.money, answer.summary
     aim = "keep the average condition at today's level or better in every year of the plan"
     enough, too_little = summary["least_budget"], summary["proved_too_little"]
-    if not isinstance(enough, float):
+    if summary["least_budget_unsolved"]:
+        yield f"The time limit ended the search for the least budget that would {aim}."
+    elif not isinstance(enough, float):
         yield f"No budget was found that would {aim}."
     else:
         yield f"{money(rounded_up(enough, 3))} a year, arriving in full, is enough to {aim}."
@@ -132,9 +82,16 @@ def _needs_sentences(facts: Facts, answer: "Answer") -> Iterator[str]:
             yield f"{money(rounded_down(too_little, 3))} is proved too little."
         elif enough:
             yield "It is not proved that less would not do."
+    if "least_budget_low" in summary:
+        low, high = (money(float(summary[f"least_budget_{end}"] or 0)) for end in ("low", "high"))
+        yield (
+            "That sum rests on built-in prices, and is not fit to quote: at other agencies' "
+            f"prices it would be from about {low} to {high}."
+        )
     if backlog := float(summary["start_backlog"] or 0):
         yield f"Making every poor road good at once would cost {money(backlog)}."
-    yield "Below, each budget is spent for the least total cost, with no target for condition."
+    goal = "the least total cost" if facts.in_money else "the best condition over the years"
+    yield f"Below, each budget is spent for {goal}, with no target."
 
 
 def _by_budget(
@@ -167,16 +124,16 @@ def _stress(facts: Facts, answer: "Answer") -> Panel:
         [
             change(case.wear - 1, "faster", "slower"),
             change(case.traffic_growth, "a year more", "a year less"),
-            words.exact(case.extra_cost),
-            words.condition(case.mean_condition),
+            words.exact(case.extra_cost if facts.in_money else case.backlog),
+            words.reading(case.condition),
             area_percent(case.poor_share),
             words.exact(case.largest_overspend) if case.largest_overspend else "",
             f"{case.sections_to_review:,}",
         ]
         for case in answer.tables["stress"].itertuples()
     ]
-    header = ["Wear", "Traffic growth", "Extra cost", f"{words.scale.name} at the end", "Poor"]
-    header += ["Over budget by", "Sections to review"]
+    header = ["Wear", "Traffic growth", "Extra cost" if facts.in_money else "Backlog"]
+    header += [f"{words.scale.name} at the end", "Poor", "Over budget by", "Sections to review"]
     note = (
         "The same works in every case. A section needs review "
         "where its condition would no longer allow what is announced for it."
@@ -191,10 +148,12 @@ def _stress(facts: Facts, answer: "Answer") -> Panel:
 
 def _stress_sentences(facts: Facts, cases: pd.DataFrame) -> Iterator[str]:
     money, worst = facts.words.money, cases.loc[cases["expected_cost"].idxmax()]
-    yield (
-        f"In the worst of these {len(cases)} cases the total cost rises by "
-        f"{money(worst['extra_cost'])}."
-    )
+    effect = f"the total cost rises by {money(worst['extra_cost'])}"
+    if not facts.in_money:
+        worst = cases.loc[cases["mean_condition"].idxmin()]
+        end = f"{facts.words.measure} of {facts.words.reading(worst['condition'])}"
+        effect = f"the plan ends with an average {end}, and a backlog of {money(worst['backlog'])}"
+    yield f"In the worst of these {len(cases)} cases {effect}."
     if cases["valid"].all():
         yield "The plan keeps its budgets and rules in every one."
         return
@@ -214,7 +173,7 @@ def _change_cost(facts: Facts, answer: "Answer") -> Panel:
     text = (
         "Each change to the announced plan is charged for the trouble that it makes. The higher "
         f"the charge, the less the plan changes after a cut. This plan uses "
-        f"{words.money(facts.problem.change_cost)}."
+        f"{facts.change_charge}."
     )
     if isinstance(knee := answer.summary["knee"], float):
         text += f" Past {words.money(knee)}, a higher charge adds little to the score."
@@ -235,5 +194,6 @@ def _change_cost(facts: Facts, answer: "Answer") -> Panel:
         ]
         for point in curve.itertuples()
     ]
-    header = ["Charge for each change", "Score", "Total cost", "Changes expected", "Gap, about"]
+    uncharged = "Total cost" if facts.in_money else "Score before charges"
+    header = ["Charge for each change", "Score", uncharged, "Changes expected", "Gap, about"]
     return Panel(title, [text], charts, Table(header, rows, 0))

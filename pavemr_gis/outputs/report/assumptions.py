@@ -8,6 +8,7 @@ import pandas as pd
 
 from pavemr_gis.inputs.findings import in_order
 from pavemr_gis.inputs.overview import overview
+from pavemr_gis.inputs.table import name_key
 from pavemr_gis.inputs.wording import counted
 from pavemr_gis.model import NOTHING, Rule
 from pavemr_gis.remedies import is_remedy
@@ -42,22 +43,50 @@ def _basis(facts: Facts) -> Iterator[str]:
         f"looks {counted(tree.n_years, 'year')} ahead; later years count only through the "
         "condition in which it leaves the roads."
     )
+    yield f"{_aim(facts)} Defaults are those of the {settings.profile} profile."
     if tree.n_scenarios > 1:
         yield (
             f"It is made for {tree.n_scenarios:,} budget scenarios, whose chances are assumed. "
             "Each year's budget is known before that year's work is chosen. Each treatment added "
-            f"to or taken from the announced plan is charged {words.money(problem.change_cost)}."
+            f"to or taken from the announced plan is charged {facts.change_charge}."
         )
     else:
         yield "Every budget is taken to arrive in full."
     inflation, growth = percent(settings.inflation), percent(settings.traffic_growth)
     yield (
-        f"Money left in one year does not carry over. Prices change by {inflation} a year and "
-        f"traffic by {growth}. Total costs are discounted by {percent(problem.discount_rate)} a "
-        "year; budgets and yearly spending are not."
+        f"{_unspent_money(facts)} Prices change by {inflation} a year and traffic by {growth}. "
+        f"{'Total costs are' if facts.in_money else 'Later condition is'} discounted by "
+        f"{percent(problem.discount_rate)} a year; budgets and yearly spending are not."
     )
     if not problem.technical_constraints:
         yield "The condition limits that say where each treatment may be used are switched off."
+
+
+def _aim(facts: Facts) -> str:
+    settings, money = facts.tables.data.settings, facts.words.money
+    aim = "It aims at the least total cost to the agency and to road users."
+    if not facts.in_money:
+        by = settings.condition_weight
+        known = {"area": "area", "class": f"area and class ({settings.class_weights})"}
+        weight = (known | {"traffic": "traffic"}).get(name_key(by), f"area and the column {by}")
+        aim = (
+            "It aims at the best condition over the years that the money can buy, with roads "
+            f"weighted by {weight}. Road users' costs do not steer it."
+        )
+    if settings.end_value == "linear":
+        return f"{aim} The roads' worth at the end is taken to be in proportion to their condition."
+    later = "the last year's budget"
+    if settings.long_run_budget is not None:
+        later = f"{money(settings.long_run_budget)} a year"
+    return f"{aim} The roads are valued at the end by their best upkeep afterwards, on {later}."
+
+
+def _unspent_money(facts: Facts) -> str:
+    share, total = facts.problem.carry_over, facts.tables.data.settings.total_budget
+    carried = "does not carry over" if not share else "carries over in full"
+    carried = f"carries over in part: {percent(share)} of it" if 0 < share < 1 else carried
+    pooled = "" if total is None else f" All years together may spend {facts.words.money(total)}."
+    return f"Money left in one year {carried}.{pooled}"
 
 
 def _treatments(facts: Facts) -> Panel:
@@ -126,10 +155,10 @@ def all_settings(facts: Facts) -> Table:
 
 
 def data_notes(facts: Facts) -> list[str]:
-    return [_without_advice(note) for note in facts.tables.data.network.notes]
+    return [without_advice(note) for note in facts.tables.data.network.notes]
 
 
-def _without_advice(text: str) -> str:
+def without_advice(text: str) -> str:
     """Less any later sentence that tells the engineer what to type, which a council cannot use."""
     first, *rest = re.split(r"(?<=\.) ", text)
     return " ".join([first, *(sentence for sentence in rest if not is_remedy(sentence))])
@@ -142,7 +171,7 @@ def data_problems(facts: Facts) -> Table | None:
     for _, cases in problems.groupby("kind", sort=False, dropna=False):
         first = cases.iloc[0].fillna("")
         example = "For example: " if cases["problem"].nunique() > 1 else ""
-        action = _without_advice(first["action"])
+        action = without_advice(first["action"])
         rows.append([example + first["problem"], action, _where(cases["section_id"])])
     return Table(["Problem", "What was done", "Where"], rows, 3) if rows else None
 

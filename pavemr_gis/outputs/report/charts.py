@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 from markupsafe import Markup
+from matplotlib.axes import Axes
 
+from pavemr_gis.analysis.network import backlog
 from pavemr_gis.model import COST_PARTS, Floats, Outcome
 
 from . import drawing
@@ -29,7 +31,8 @@ PARTS = {
 
 def charts(facts: Facts) -> list[Panel]:
     with drawing.chart_style():
-        panels = [_condition(facts), _spend(facts), _cost_parts(facts)]
+        panels = [_condition(facts), _spend(facts)]
+        panels += [_cost_parts(facts) if facts.in_money else _backlog(facts)]
         return panels + ([_scenarios(facts)] if facts.tree.n_scenarios > 1 else [])
 
 
@@ -47,11 +50,7 @@ def _trend(facts: Facts, measure: str, title: str, shown: Callable[[Floats], Flo
     places = [years[0] - 1, *years]
     plan = shown(np.insert(facts.by_year(measure), 0, today, axis=1))
     idle = shown(np.insert(facts.no_work_condition[measure], 0, today))
-    axes.plot(places, plan[0], "o-", color=PLAN, label="This plan, as announced", zorder=3)
-    axes.plot(places, idle, "s--", color=NO_WORK, label="With no work")
-    if len(plan) > 1:
-        low, high, label = plan.min(axis=0), plan.max(axis=0), "Range over all budgets"
-        axes.fill_between(places, low, high, color=PLAN, alpha=0.18, lw=0, label=label)
+    _against_no_work(axes, places, plan, idle)
     drawing.value_axis(axes.yaxis, title, "{:g}".format)
     axes.margins(y=0.15)
     if measure == "poor_share":
@@ -59,6 +58,34 @@ def _trend(facts: Facts, measure: str, title: str, shown: Callable[[Floats], Flo
     year_axis(axes, years, start=True)
     legend(axes)
     return svg(axes, f"{title} by year, with this plan and with no work")
+
+
+def _backlog(facts: Facts) -> Panel:
+    axes, years, words = new_chart(FULL, 2.8), facts.tree.years, facts.words
+    places, today = [years[0] - 1, *years], facts.tables.start["backlog"]
+    plan = np.insert(facts.by_year("backlog"), 0, today, axis=1)
+    poor_below, idle = facts.tables.data.settings.poor_below, facts.no_work.condition
+    left = [backlog(facts.problem, idle[:, t], t, poor_below) for t in range(len(years))]
+    _against_no_work(axes, places, plan, np.array([today, *left]))
+    axes.set_ylim(0, 1.1 * max(plan.max(), *left) or 1)
+    money_axis(axes.yaxis, words, "Backlog")
+    year_axis(axes, years, start=True)
+    legend(axes, beside=True)
+    text = (
+        f"Making every poor road good at once would cost {words.money(today)} today. At the end "
+        f"it would cost {words.money(plan[0, -1])} with this plan, and {words.money(left[-1])} "
+        "with no work."
+    )
+    return Panel("The backlog", [text], [svg(axes, "The backlog by year")])
+
+
+def _against_no_work(axes: Axes, places: list[int], plan: Floats, idle: Floats) -> None:
+    """`plan` has a row for each scenario."""
+    axes.plot(places, plan[0], "o-", color=PLAN, label="This plan, as announced", zorder=3)
+    axes.plot(places, idle, "s--", color=NO_WORK, label="With no work")
+    if len(plan) > 1:
+        low, high, label = plan.min(axis=0), plan.max(axis=0), "Range over all budgets"
+        axes.fill_between(places, low, high, color=PLAN, alpha=0.18, lw=0, label=label)
 
 
 def _spend(facts: Facts) -> Panel:
@@ -73,14 +100,16 @@ def _spend(facts: Facts) -> Panel:
     axes.hlines(tree.budgets[0], *ends, color=INK, label="Budget as announced")
     if ((lowest := tree.budgets.min(axis=0)) < tree.budgets[0]).any():
         axes.hlines(lowest, *ends, color=INK, ls=":", lw=1.6, label="Budget after the deepest cut")
-    axes.set_ylim(0, 1.08 * tree.budgets[0].max() or 1)
+    axes.set_ylim(0, 1.08 * max(tree.budgets[0].max(), bottom.max()) or 1)
     axes.set_xlim(years[0] - 0.7, years[-1] + 0.7)
     money_axis(axes.yaxis, words, "Spend")
     year_axis(axes, tree.years)
     legend(axes, beside=True)
     budget = tree.budgets[0].sum()
     text = f"The plan spends {words.money(spend)} of the {words.money(budget)} announced."
-    if spend < 0.9 * budget:
+    if facts.problem.carry_over:
+        text += " A year may spend more than its budget, from money that was carried over."
+    if spend < 0.9 * budget and facts.in_money:
         text += " It aims at the least total cost, not at using up the budget."
     return Panel("Spend against budget", [text], [svg(axes, "Spend by year and treatment")])
 
@@ -169,14 +198,14 @@ def _scenarios(facts: Facts) -> Panel:
     others = facts.scenarios_by_interest[1:MOST_SCENARIOS]
     shown = [0, *sorted(others, key=lambda s: (-tree.budgets[s].sum(), s))]
     total = outcome.scenario_cost + outcome.scenario_change_cost
-    cuts, extra = tree.budgets[0] - tree.budgets, total - total[0]
+    cuts, extra = tree.budgets[0] - tree.budgets, (total - total[0]) * facts.money_per_point
     cut_today, final = cuts @ facts.problem.discount, facts.by_year("condition")[:, -1]
     rows = [
         [
             tree.describe(s),
             words.exact(tree.budgets[s].sum()),
             words.reading(final[s]),
-            words.exact(total[s]),
+            words.exact(total[s] if facts.in_money else facts.by_year("backlog")[s, -1]),
             words.exact(extra[s]) if s else "",
             words.money(extra[s] / cut_today[s]) if cut_today[s] > 0 else "",
         ]
@@ -197,6 +226,13 @@ def _scenarios(facts: Facts) -> Panel:
             f" In the leanest, a cut of {words.money(cuts[lean].sum())} leaves the agency and road "
             f"users together {words.money(extra[lean])} worse off."
         )
+    if not facts.in_money:
+        text = (
+            "Each bar is a scenario's loss of condition over the years, with its changes of plan, "
+            "priced at what this plan's works achieve for their cost."
+        )
+        header[3:] = "Backlog at the end", "Shortfall", f"For each {words.money(1)} cut"
+        note = note.partition(". ")[2]
     chart = _scenario_chart(facts, shown[1:], extra)
     title = "What a cut costs" if (cuts > 0).any() else "Cost by budget scenario"
     return Panel(title, [text], [chart], Table(header, rows, note=note))
@@ -210,6 +246,7 @@ def _shortened(scenario: str) -> str:
 
 def _scenario_chart(facts: Facts, shown: list[int], extra: Floats) -> Markup:
     names = [_shortened(facts.tree.describe(s)) for s in shown]
+    title = "Extra cost" if facts.in_money else "Shortfall"
     return drawing.money_bars(
-        names, extra[shown], facts.words, "Extra cost", "The extra cost of each budget scenario"
+        names, extra[shown], facts.words, title, "The extra cost of each budget scenario"
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from pavemr_gis.inputs.wording import counted
 from pavemr_gis.model import NOTHING, Flags
 
+from .assumptions import without_advice
 from .blocks import Card, Panel, Table
 from .facts import Facts
 from .wording import area_percent, listed, percent
@@ -26,7 +27,7 @@ class Decision:
 
 def decision(facts: Facts) -> Decision:
     panels = [_first_year(facts), _all_years(facts), _if_cut(facts)]
-    cards = [_cost_card(facts), _condition_card(facts), _poor_card(facts), _cut_card(facts)]
+    cards = [_condition_card(facts), _poor_card(facts), _cost_card(facts), _cut_card(facts)]
     return Decision(_headline(facts), cards, list(_cautions(facts)), list(filter(None, panels)))
 
 
@@ -63,10 +64,14 @@ def _condition_card(facts: Facts) -> Card:
 
 def _poor_card(facts: Facts) -> Card:
     today, end, idle = map(area_percent, _today_end_and_idle(facts, "poor_share"))
+    overdue = facts.tables.start["backlog"], facts.announced["backlog"].iloc[-1]
+    backlog = " → ".join(
+        map(facts.words.brief if facts.words.around_money[0] else facts.words.money, overdue)
+    )
     return Card(
         f"Poor roads by {facts.tree.years[-1]}",
         f"{today} → {end}",
-        f"Share of the paved area. With no work: {idle}.",
+        f"Share of the paved area. With no work: {idle}. Backlog of repairs: {backlog}.",
     )
 
 
@@ -109,6 +114,8 @@ def _cautions(facts: Facts) -> Iterator[str]:
             "The plan's inputs were edited after it was made. The figures follow the edited "
             "inputs, but the works were chosen for the earlier ones: plan again before adopting it."
         )
+    if isinstance(unspent := facts.tables.summary["warning"], str):
+        yield without_advice(unspent)
     if facts.tables.data.rough_prices:
         yield "Some or all costs rest on rough built-in prices, not on the agency's own."
     if (facts.tables.data.network.problems["kind"] == "currency").any():

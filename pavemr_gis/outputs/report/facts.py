@@ -1,13 +1,15 @@
 """The figures that several parts of the report share. Nothing is solved here."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pavemr_gis.analysis.answer import is_money
+from pavemr_gis.analysis.network import money_per_point, without_work
 from pavemr_gis.model import (
     NOTHING,
     Flags,
@@ -17,13 +19,12 @@ from pavemr_gis.model import (
     Plan,
     Problem,
     ScenarioTree,
-    replay,
 )
 
 from ..legends import Symbol
 from ..palette import option_symbols
 from ..plan_tables import PlanTables
-from .wording import UNITS, Words
+from .wording import UNITS, Words, percent
 
 
 class Changes(NamedTuple):
@@ -57,6 +58,18 @@ class Facts:
         settings = self.tables.data.settings
         return Words(settings.currency, UNITS[settings.units], self.tables.scale)
 
+    @property
+    def in_money(self) -> bool:
+        """Whether the plan is judged on its total cost, and not on condition."""
+        return is_money(self.problem)
+
+    @property
+    def change_charge(self) -> str:
+        """What one change to the announced plan is charged, in words."""
+        fixed, share = self.problem.change_cost, self.problem.change_share
+        parts = [self.words.money(fixed)] * bool(fixed or not share)
+        return " plus ".join(parts + [f"{percent(share)} of the work's price"] * bool(share))
+
     @cached_property
     def symbols(self) -> tuple[Symbol, ...]:
         return option_symbols(self.problem.catalogue)
@@ -87,10 +100,11 @@ class Facts:
 
     @cached_property
     def no_work(self) -> Outcome:
-        """No work at all, committed or not. Its nodes are the years."""
-        tree = ScenarioTree.certain(self.tree.first_year, self.tree.budgets[0])
-        idle = np.full((self.problem.n_sections, tree.n_years), NOTHING)
-        return replay(replace(self.problem, tree=tree, rules=()), idle)
+        return without_work(self.problem)
+
+    @cached_property
+    def money_per_point(self) -> float:
+        return money_per_point(self.plan.outcome)
 
     @cached_property
     def no_work_condition(self) -> dict[str, Floats]:

@@ -23,10 +23,12 @@ def verdict(facts: Facts) -> str:
     if plan.status == "optimal":
         return f"It is proved that no plan {same} does better than this one."
     money, share = facts.words.money(rounded_up(plan.gap_money)), percent(rounded_up(plan.gap))
-    return (
-        f"It is proved that no plan {same} can do better than this one by more than {money}, "
-        f"or {share} of its score."
-    )
+    of_spend = facts.tables.summary["gap_share_of_spend"]
+    size = f"{share} of its score"
+    if isinstance(of_spend, float):
+        size += f" and {percent(rounded_up(of_spend))} of its spending on works"
+    more = f"more than {money}" if facts.in_money else f"more than {money} of budget would buy"
+    return f"It is proved that no plan {same} can do better than this one by {more}: {size}."
 
 
 def explanation(facts: Facts) -> list[str]:
@@ -55,6 +57,13 @@ def explanation(facts: Facts) -> list[str]:
 
 def _score(facts: Facts) -> str:
     problem, money = facts.problem, facts.words.money
+    if not facts.in_money:
+        return (
+            "Plans are judged on the condition of the roads, in the plan's years and after them. "
+            "The score counts every shortfall from new condition, at what it costs to buy "
+            f"condition with this budget. This plan's is {money(facts.plan.objective)}. It serves "
+            "to rank plans, lower being better; it is not a sum that anyone pays."
+        )
     expected = money(facts.plan.outcome.expected_cost)
     lead = (
         "Plans are judged on their total cost: the works, road users' costs, and the value that "
@@ -64,7 +73,7 @@ def _score(facts: Facts) -> str:
         return f"{lead} This plan's total, which is its score, is {expected}. Lower is better."
     extras = {
         "extra weight on the announced plan": problem.baseline_weight,
-        "a charge for each change of plan": problem.change_cost,
+        "a charge for each change of plan": problem.change_cost or problem.change_share,
         "extra weight on the dearest scenarios": problem.risk.weight,
     }
     lead += f" Averaged over the budget scenarios, this plan's total is {expected}."

@@ -168,6 +168,7 @@ def _years(facts: Facts) -> pd.DataFrame:
             "Sections treated": years["sections_treated"],
             f"Average {facts.words.measure}": years["condition"],
             "Poor (% of area)": (100 * years["poor_share"]).round(1),
+            _money(facts, "Backlog"): _amounts(facts, years["backlog"]),
         }
     )
 

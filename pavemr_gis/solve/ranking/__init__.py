@@ -1,5 +1,5 @@
 """The ranking rules that established systems use, run on the same model as the optimiser."""
 
-from .benchmarks import benefit_cost, do_nothing, worst_first
+from .benchmarks import benefit_cost, cost_effectiveness, do_nothing, worst_first
 
-__all__ = ["benefit_cost", "do_nothing", "worst_first"]
+__all__ = ["benefit_cost", "cost_effectiveness", "do_nothing", "worst_first"]

@@ -75,11 +75,9 @@ def _generate(
     found = Strategies(projects, np.empty((n, 0), dtype=np.int64), np.empty((n, 0)), np.zeros(n))
     state, so_far = state.take(sections), np.zeros(n)
     for ahead in range(years):
-        t, is_open = state.year, _open(view, state, found.section)
-        if announced is not None:
-            is_open &= ~problem.catalogue.unannounced.T[announced[sections[view.projects.lead], t]]
-            is_open[:, NOTHING] |= ~np.isin(found.section, found.section[is_open.any(axis=1)])
-        parent, option = np.nonzero(is_open)
+        t = state.year
+        listed = None if announced is None else announced[sections, t]
+        parent, option = np.nonzero(open_options(view, state, found.section, listed))
         found, (view, rows) = found.take(parent), view.take_projects(parent)
         sections, options = sections[rows], option[view.projects.number]
         year = step(view, state.take(rows), options)
@@ -101,12 +99,18 @@ def _generate(
     return found
 
 
-def _open(view: Problem, state: State, project: Ints) -> Flags:
-    """(row, option). A project with no way to keep its floor or stop-gap rule goes without it."""
+def open_options(view: Problem, state: State, project: Ints, listed: Ints | None) -> Flags:
+    """(row, option): what each row's `project` may do this year, given any options `listed` for it.
+
+    A project with no way to keep its floor or stop-gap rule goes without it.
+    """
     barred = ineligibility(view, state)[view.projects.lead]
     is_open = barred == Ineligibility.NONE
     stuck = ~np.isin(project, project[is_open.any(axis=1)])
     is_open[stuck] = np.isin(barred[stuck], (Ineligibility.BELOW_FLOOR, Ineligibility.STOP_GAP))
+    if listed is not None:
+        is_open &= ~view.catalogue.unannounced.T[listed[view.projects.lead]]
+        is_open[:, NOTHING] |= ~np.isin(project, project[is_open.any(axis=1)])
     return is_open
 
 

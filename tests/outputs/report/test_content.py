@@ -21,7 +21,7 @@ from tests.running import query
 
 @pytest.fixture(scope="module")
 def small():
-    return planned(streets(), **CUTS)
+    return planned(streets(), **CUTS, profile="paper")
 
 
 def reported(result, folder, **options):
@@ -50,11 +50,11 @@ def test_what_gives_way_is_what_the_plan_drops(town_plan, town_report):
     assert re.search(r"in 2027, to \$[\d.,]+( million)?, taken to be 10% likely", text)
 
 
-def test_each_scenario_has_its_total_cost(town_plan, town_report):
-    text = words(town_report.page)
-    for name, total in query(town_plan, "SELECT name, cost + change_cost FROM scenarios"):
+def test_each_scenario_has_its_total_cost(small, tmp_path):
+    text, stored = reported(small, tmp_path), small.write(tmp_path / "plan.gpkg")
+    for name, total in query(stored, "SELECT name, cost + change_cost FROM scenarios"):
         assert re.search(rf"{re.escape(name)} \S+ \S+ \${total:,.0f}", text)
-    [(announced,)] = query(town_plan, "SELECT cost FROM scenarios WHERE scenario = 1")
+    [(announced,)] = query(stored, "SELECT cost FROM scenarios WHERE scenario = 1")
     assert f"Total cost ${announced:,.0f} 100%" in text
 
 
@@ -148,11 +148,31 @@ def test_the_analyses_are_run_on_the_plan_itself(small, tmp_path):
     idle = ranking.do_nothing(small.plan.problem).expected_cost
     own = small.summary["expected_cost"]
     assert "would flatter this plan" in text
-    assert f"This plan ${own:,.0f}" in text
-    assert f"Doing nothing ${idle:,.0f} ${idle - own:,.0f}" in text
+    assert f"${own:,.0f} Planning as if no cut" in text
+    assert f"$0 ${idle:,.0f} ${idle - own:,.0f}" in text
     for heading in ("How much do we need?", "wear faster?", "What does a steady plan cost?"):
         assert heading in text
     assert not re.search(r"\b(nan|inf|None)\b", text.replace("None was found", ""))
+
+
+def test_a_plan_for_condition_shows_no_sum_that_nobody_pays(town_plan, town_report):
+    text = words(town_report.page)
+    decision, _, _ = text.partition("How good is this plan? It is proved")
+    [(backlog,)] = query(town_plan, "SELECT backlog FROM years WHERE scenario = 1 AND year = 2029")
+    assert f"it would cost ${backlog / 1e6:.3g} million with this plan" in decision
+    assert "total cost" not in decision.partition("Every setting")[0].lower()
+    assert "of its spending on works" in decision
+    assert "It aims at the best condition" in text and "of the city profile" in text
+
+
+def test_the_lifetime_chart_and_the_rules_on_money_are_shown(tmp_path):
+    result = planned(streets(), settings={"carry_over": 0.5, "total_budget": "700k"}, gap=0.05)
+    text = reported(result, tmp_path, lifetime=3, seed=1, gap=0.05)
+    assert "carries over in part: 50% of it. All years together may spend $700,000." in text
+    assert "What is it worth over 3 years?" in text and "every survey has errors" in text
+    assert text.count("Ranking by cost-effectiveness") >= 3
+    assert "breaks the agency's rules" not in text
+    assert not re.search(r"\b(nan|inf)\b", text)
 
 
 def test_a_poor_plan_is_not_flattered_by_the_comparison(small, tmp_path):

@@ -7,14 +7,14 @@ import pytest
 
 from pavemr_gis.model import NOTHING, ScenarioTree, replay, start
 from pavemr_gis.solve import ranking
+from pavemr_gis.solve.ranking.purse import Purse
 from pavemr_gis.solve.ranking.selection import by_incremental_ratio
 from pavemr_gis.solve.ranking.strategies import generate
 from tests.brute_force import best_outcome
 from tests.networks import EXTENSIONS, random_problem
 
-RIVALS = [ranking.benefit_cost, ranking.worst_first, ranking.do_nothing]
+RIVALS = [ranking.benefit_cost, ranking.cost_effectiveness, ranking.worst_first, ranking.do_nothing]
 ACROSS_SECTIONS = {
-    "pooled",
     "good_share",
     "group_total",
     "least_spend",
@@ -26,10 +26,11 @@ ACROSS_SECTIONS = {
 
 
 @pytest.mark.parametrize("extension", sorted(set(EXTENSIONS) - ACROSS_SECTIONS))
-@pytest.mark.parametrize("rival", RIVALS)
-def test_rivals_keep_budgets_and_each_sections_rules(rival, extension):
-    problem = EXTENSIONS[extension](random_problem(3, sections=30, years=4, uncertain=2))
-    assert rival(problem).violations == ()
+def test_rivals_keep_budgets_and_each_sections_rules(extension):
+    # Valuing takes long where every section is of its own kind.
+    sections = 4 if extension.startswith(("life", "con")) else 30
+    problem = EXTENSIONS[extension](random_problem(3, sections=sections, years=4, uncertain=2))
+    assert [rival(problem).violations for rival in RIVALS] == [()] * len(RIVALS)
 
 
 @pytest.mark.parametrize("extension", ["plain", "discount", "crash", "past_works", "latest_curve"])
@@ -75,7 +76,7 @@ def test_doing_nothing_still_keeps_a_promise():
 
 def test_a_broken_rule_is_named():
     outcome = ranking.do_nothing(EXTENSIONS["least_spend"](random_problem(0, sections=5)))
-    assert "spend of the test area" in outcome.violations[0]
+    assert "spend on the test area" in outcome.violations[0]
 
 
 def test_a_rival_does_not_foresee_cuts():
@@ -83,3 +84,21 @@ def test_a_rival_does_not_foresee_cuts():
     certain = replace(problem, tree=ScenarioTree.certain(2027, problem.tree.budgets[0]))
     announced = ranking.benefit_cost(problem).choices[:, problem.tree.node[0]]
     assert (announced == ranking.benefit_cost(certain).choices).all()
+
+
+def test_cost_effectiveness_takes_the_weightier_of_two_like_sections():
+    problem = random_problem(1, sections=2, years=1, uncertain=0).take(np.array([0, 0]))
+    forbidden = np.broadcast_to(np.arange(8) != 5, problem.forbidden.shape)
+    tree = ScenarioTree.certain(2027, [problem.cost[0, 0, 5]])
+    problem = replace(problem, forbidden=forbidden, tree=tree, technical_constraints=False)
+    for weights, expected in [([1.0, 2.0], [0, 6]), ([2.0, 1.0], [6, 0])]:
+        outcome = ranking.cost_effectiveness(replace(problem, importance=np.array(weights)))
+        assert outcome.choices.ravel().tolist() == expected
+
+
+def test_a_pooled_total_is_spent_evenly_or_early():
+    problem = EXTENSIONS["pooled"](random_problem(0, sections=5, years=3, uncertain=0))
+    problem = replace(problem, rules=(replace(problem.rules[0], limit=150.0, of_budget=False),))
+    budgets = np.full(3, 100.0)
+    assert Purse(problem).limits(budgets, (30.0,)).tolist() == [60, 60]
+    assert Purse(problem, early=True).limits(budgets, (30.0,)).tolist() == [100, 20]
