@@ -36,7 +36,7 @@ def grid_plan(size: int) -> pavemr_gis.PlanResult:
     }
     shapes = shapely.linestrings(ends + np.array([450_000, 4_400_000]))
     roads = gpd.GeoDataFrame(columns, geometry=shapes, crs=32614).to_crs(4326)
-    data = load(roads, {"budget": 1e12, "years": 1})
+    data = load(roads, {"budget": 1e12, "years": 1, "profile": "paper"})
     run = np.empty(size, dtype=int)
     run[np.argsort(northward, kind="stable")] = (random.random(size) < 1 / 3).cumsum()
     choices = random.choice([0, 0, 0, 0, 6, 7], size + 1)[run, None]

@@ -20,7 +20,9 @@ MONEY = {"budget": "150k", "years": 2, "start_year": 2027, "cut": 0.5, "cut_prob
 @pytest.fixture(scope="module")
 def plan(tmp_path_factory):
     promised = pd.DataFrame({"section_id": ["012", "12"], "year": 2028, "treatment": "6"})
-    result = pavemr_gis.plan(pd.DataFrame(ROADS), tables={"commitments": promised}, **MONEY)
+    result = pavemr_gis.plan(
+        pd.DataFrame(ROADS), tables={"commitments": promised}, profile="paper", **MONEY
+    )
     return result.write(tmp_path_factory.mktemp("review") / "plan.gpkg")
 
 
@@ -86,7 +88,7 @@ def test_the_command_pins_no_work_and_never_replaces_its_input(plan, tmp_path):
 def test_pinning_what_is_certain_anyway_moves_nothing(town_plan):
     before = pavemr_gis.read_plan(town_plan)
     work = before.works.query("chance == 1").iloc[0]
-    pin = (work["section_id"], int(work["year"]), work["treatment"])
+    pin = (work["project"], int(work["year"]), work["treatment"])
     after = amend(town_plan, pin=[pin], gap=0.01).plan
     assert (after.plan.choices == before.plan.choices).all()
 
