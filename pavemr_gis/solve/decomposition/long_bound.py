@@ -42,6 +42,13 @@ class LongBound:
         """(section, year): the relaxation's best sequences."""
         return self._boxes.policy[self._alike.example]
 
+    @property
+    def looseness(self) -> float:
+        """The share of the best that it could be by which the bound falls short."""
+        ceiling = float(self._known.sum()) - self._refund
+        short = (self._known - self._alike.spread(self._boxes.bounds)).sum()
+        return float(short / max(abs(ceiling), 1e-300))
+
     def prove(self, until: float) -> None:
         """Bound every section, with less effort if that share of a time limit would be passed."""
         deadline, sections = self._best.pricer.deadline, self._alike.examples

@@ -59,6 +59,8 @@ def plan_long_horizon(best: Incumbent, options: SolveOptions, duals: Floats | No
     with rounded_if_stopped(search, best):
         best.duals = search.duals
         bound.prove(until=0.7)
+        if options.gap is None:  # Better duals would be lost in what the bound gives away.
+            stages.tolerance = float(np.clip(bound.looseness / 8, stages.tolerance, 1e-3))
         lister.add(path, flat.groups.sections, flat.columns.policy)
         lister.add(path, everyone, bound.policy)
         search.reprice()
@@ -77,7 +79,7 @@ class _Stages:
     """Searches for duals and shortlists together, over some of the sections."""
 
     def __init__(self, best: Incumbent, lister: Shortlister, tolerance: float) -> None:
-        self._best, self._lister, self._tolerance = best, lister, tolerance
+        self._best, self._lister, self.tolerance = best, lister, tolerance
 
     def begin(self, path: Pricer, sections: Ints, duals: Floats, reach: float) -> DualSearch:
         self._lister.renew(path, sections, duals, None)
@@ -91,7 +93,7 @@ class _Stages:
 
         `until` is the share of a time limit by which to stop.
         """
-        pricer, tolerance = search.pricer, looseness * self._tolerance
+        pricer, tolerance = search.pricer, looseness * self.tolerance
         for renewal in range(renewals):
             done = until * (1 - 0.1 * (1 - renewal / renewals))
             self._best.report("Searching for good sequences of work", done)
