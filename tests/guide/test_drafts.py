@@ -117,6 +117,20 @@ def test_a_service_life_changes_its_own_curve_alone(roads, tmp_path):
     assert overlay["points"][0][1] < 0.6 < 0.9 < overlay["points"][1][1]
 
 
+def test_surveys_give_the_curves(roads, tmp_path):
+    rng = np.random.default_rng(1)
+    rows = [
+        (f"s{k}", year, round(start - 6 * (year - 2020) + rng.normal()), "Local", "asphalt")
+        for k, start in enumerate(rng.uniform(60, 100, 120))
+        for year in (2020, 2022, 2024)
+    ]
+    columns = ["id", "survey_year", "score", "class", "surface"]
+    pd.DataFrame(rows, columns=columns).to_csv(tmp_path / "surveys.csv", index=False)
+    wear = shown(roads, **READ, calibration={"surveys": str(tmp_path / "surveys.csv")})["wear"]
+    local = next(curve for curve in wear["curves"] if curve["key"].startswith("local|asphalt|"))
+    assert wear["verdict"] and float(local["life"]) == pytest.approx(50 / 6, rel=0.25)
+
+
 def test_budgets_cuts_and_a_target_are_typed_by_year(roads, tmp_path):
     money = {"options": MONEY | {"cut": "25%"}, "budgets": {"2028": "80k"}}
     more = {"chances": {"2027": "0"}, "target": {"mean_condition": "60", "poor_share": "30"}}
