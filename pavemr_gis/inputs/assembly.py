@@ -155,7 +155,7 @@ class Assembly:
             self.curves = {"deterioration": rows}
             return family, rates, None
         if not len(by_condition):
-            self.findings.note(
+            self.findings.routine(
                 f"Wear follows the curves of {self.loader.profile.origin}. {command('calibrate')} "
                 "fits them to your surveys."
             )
@@ -174,11 +174,12 @@ class Assembly:
             rough[members, k : k + 1] &= bool(np.isnan(cell.unit_cost))
         self.rough_prices = bool(rough.any()) and not len(self.tables["section_costs"])
         if self.rough_prices:
-            self.findings.note(
+            self.findings.routine(
                 "Built-in prices are used where you gave none: rough all-in US figures of "
                 f"{self.loader.profile.prices_of}. Scale them by one that you know, as "
                 f"{option('settings', 'known_price=6=45/yd2')}, or replace them in the file that "
-                f"{command('init')} writes."
+                f"{command('init')} writes.",
+                "prices are built-in, rough US figures",
             )
         if self.rough_prices and self.settings.soft_costs:
             wrong = "soft_costs is added to built-in prices, which have such costs in them already."
@@ -201,7 +202,7 @@ class Assembly:
                 f"They are not converted. Set them in {currency}.",
             )
         if "discount_rate" not in self.loader.given:
-            notes.append(f"Costs are discounted by {settings.discount_rate:.0%} a year.")
+            self.findings.routine(f"Costs are discounted by {settings.discount_rate:.0%} a year.")
         if waiting.any():
             span = " to ".join(map(str, dict.fromkeys([waiting[waiting > 0].min(), waiting.max()])))
             notes.append(

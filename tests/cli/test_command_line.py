@@ -59,7 +59,7 @@ def test_every_command_and_public_name_is_in_the_manual():
 def test_the_terminal_shows_assumptions_then_each_year_and_the_gap(plan, output):
     status, out, err = plan(TOWN, "--budget", "1M,2M,3M")
     assert status == 0
-    assert "Note: Costs are discounted" in err
+    assert "prices are built-in" in err.lower()
     for year, budget in ((2027, "1M"), (2028, "2M"), (2029, "3M")):
         assert re.search(rf"{year} +{budget} ", out)
     assert all(
