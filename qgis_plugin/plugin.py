@@ -73,7 +73,8 @@ class PaveMRPlugin:
             except QgsProcessingException as error:
                 self._offer_setup(html.escape(str(error)))
                 return
-            self.guide.planned.connect(lambda path: self.review and self.review.open(path))
+            if self.review is not None:
+                self.guide.planned.connect(self.review.open)
             self.guide.window.finished.connect(lambda: setattr(self, "guide", None))
         self.guide.window.show()
         self.guide.window.activateWindow()

@@ -131,10 +131,8 @@ def _calibrated(draft: Draft, reader: Reader, surveys: str, loader: Loader) -> t
     columns = reader.table("surveys", surveys).columns
     fields = {role: text for role, text in draft.fields.items() if text.split(":")[0] in columns}
     profile = loader.profile.name if loader.profile.is_built_in else None
-    options = {"fields": fields, "words": draft.words, "profile": profile}
-    fit: Any = reader.kept(
-        "calibration", (surveys,), options, lambda: calibrate(surveys, **options)
-    )  # type: ignore[arg-type]
+    options: dict[str, Any] = {"fields": fields, "words": draft.words, "profile": profile}
+    fit = reader.kept("calibration", (surveys,), options, lambda: calibrate(surveys, **options))
     return fit.tables["wear_curves"], fit.verdict
 
 

@@ -57,7 +57,7 @@ class TreeGrid:
             classes[members] = name
         frame = pd.DataFrame({"surface": surfaces_of(roads.everyone)[roads.rows], "class": classes})
         kinds = []
-        for (surface, name), sections in frame.groupby(["surface", "class"]).indices.items():  # type: ignore[misc]
+        for (surface, name), sections in frame.groupby(["surface", "class"]).indices.items():
             scope, label = {"surface": surface}, surface.capitalize()
             if name:
                 scope["road_class"], label = name, f"{name}\n{surface}"
