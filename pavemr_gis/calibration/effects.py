@@ -34,6 +34,9 @@ def fit_effects(fit: Fit) -> pd.DataFrame:
         listed = start.treatment(name)
         names[name] = name_key(name) if listed == NOT_LISTED else listed
     cases, rows = _cases(fit), []
+    if not fit.panel.follows.any():
+        # Curves from ages alone start at the listed resets, and would only give those back.
+        cases = cases[:0]
     for _, own in works.groupby(works["treatment"].map(names), sort=False):
         name = own["treatment"].iloc[0]
         assumed, listed = start.effect(name), start.treatment(name)

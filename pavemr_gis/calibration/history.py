@@ -59,6 +59,8 @@ def last_paved(
 
 def read_history(table: Table, given: dict[str, str], findings: Findings) -> pd.DataFrame:
     """A table with a row for each work. One that names no treatments is a list of pavings."""
+    if not len(table):
+        raise InputError(f"{table.name} has no rows. Add the past works, or leave the history out.")
     fields = resolve([table], named_in(table, {"id": given.get("id", "")}), Findings())
     key = next((field for field in fields if field.role == "id"), None)
     years = _columns(table, f"{_YEAR_NAMES} {_PAVED_NAMES}")

@@ -161,8 +161,9 @@ def _on_effects(fit: Fit, effects: pd.DataFrame) -> Iterator[str]:
         )
     if len(few := effects["work"][effects["after"].isna()]):
         yield (
-            f"No effect is fitted for {some(few)}: that takes {LEAST_WORKS} works with a rating "
-            f"within {NEAR_YEARS} years after them, and for a seal one before as well."
+            f"No effect is fitted for {some(few)}: that takes repeated surveys, and {LEAST_WORKS} "
+            f"works with a rating within {NEAR_YEARS} years after them. A seal needs one "
+            "before them too."
         )
     if len(unlisted := effects["work"][effects["treatment"].isna()]):
         yield (

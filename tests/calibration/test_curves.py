@@ -122,6 +122,12 @@ def test_treatment_effects_are_found_and_a_plan_takes_them_with_the_users_prices
     assert any("not among the treatments" in n and "Pothole blitz" in n for n in result.notes)
 
 
+def test_one_survey_gives_no_effects_since_its_curve_rests_on_the_listed_ones():
+    rows, history = treated_roads()
+    result = pavemr_gis.calibrate(rows.query("year == 2019"), history=history)
+    assert result.effects["after"].isna().all() and "treatments" not in result.tables
+
+
 def test_the_range_of_wear_widens_where_periods_differed():
     def spread(later_loss):
         lost = np.repeat(np.cumsum([0, 2, 2, 2, *[later_loss] * 3]), 60)
