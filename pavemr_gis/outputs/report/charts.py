@@ -14,6 +14,7 @@ from .blocks import Panel, Table
 from .decision import poor_meaning
 from .drawing import FULL, INK, NO_WORK, PLAN, legend, money_axis, new_chart, svg, year_axis
 from .facts import Facts
+from .forecast import forecast_range, range_meaning
 from .wording import percent
 
 MOST_SCENARIOS = 12
@@ -42,6 +43,7 @@ def _condition(facts: Facts) -> Panel:
     mean = _trend(facts, "condition", f"Average {name}", lambda reading: reading)
     poor = _trend(facts, "poor_share", "Poor (% of the area)", lambda share: 100 * share)
     text = f"On the {name} scale, {words.direction}. {poor_meaning(facts)}"
+    text = f"{text} {range_meaning(facts)}".strip()
     return Panel("Condition, against doing nothing", [text], [mean, poor])
 
 
@@ -51,6 +53,10 @@ def _trend(facts: Facts, measure: str, title: str, shown: Callable[[Floats], Flo
     plan = shown(np.insert(facts.by_year(measure), 0, today, axis=1))
     idle = shown(np.insert(facts.no_work_condition[measure], 0, today))
     _against_no_work(axes, places, plan, idle)
+    if ends := forecast_range(facts):
+        slower, faster = shown(np.insert(ends[measure], 0, today, axis=1))
+        axes.plot(places, slower, ":", color=PLAN, lw=1.5, label="Forecast range")
+        axes.plot(places, faster, ":", color=PLAN, lw=1.5)
     drawing.value_axis(axes.yaxis, title, "{:g}".format)
     axes.margins(y=0.15)
     if measure == "poor_share":

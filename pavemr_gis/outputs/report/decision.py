@@ -12,6 +12,7 @@ from pavemr_gis.model import NOTHING, Flags
 from .assumptions import without_advice
 from .blocks import Card, Panel, Table
 from .facts import Facts
+from .forecast import forecast_range, range_meaning
 from .wording import area_percent, listed, percent
 
 MOST_STREETS = 5
@@ -159,6 +160,11 @@ def _all_years(facts: Facts) -> Panel:
         rows.append([str(year.year), *work, *state(year.condition, year.poor_share)])
     header = ["Year", "Budget", "Spend", f"{facts.unit.capitalize()}s", words.scale.name, "Poor"]
     note = f"Condition is at the year's end, averaged by area. {poor_meaning(facts)}"
+    if ends := forecast_range(facts):
+        ranges = ["–".join(map(words.reading, sorted(pair))) for pair in ends["condition"].T]
+        for row, cell in zip([header, *rows], ["Range", "", *ranges], strict=True):
+            row.insert(-1, cell)
+        note += f" {range_meaning(facts)}"
     return Panel("Year by year, if budgets come as announced", table=Table(header, rows, note=note))
 
 
