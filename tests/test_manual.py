@@ -35,7 +35,14 @@ def commands(block):
 
 
 @pytest.fixture(scope="module")
-def desk(tmp_path_factory):
+def loose_gap():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pavemr_gis.solve.options.DEFAULT_GAP", 0.05)
+        yield
+
+
+@pytest.fixture(scope="module")
+def desk(tmp_path_factory, loose_gap):
     folder = tmp_path_factory.mktemp("manual")
     samples = shutil.copytree(TOWN.parent, folder / "sample_layers")
     for source, size in ((TEN_SECTIONS, 2), (TOWN, 60)):
