@@ -63,14 +63,14 @@ def valued(problem: Problem) -> Problem:
     # Under the cost objective a dollar costs at least itself.
     guess, least = (1.0, 0) if aim.objective == "cost" else (kinds.typical_price, LEAST_STEP)
     budgets, worth = _real_budgets(problem), factor ** np.arange(MAX_YEARS + 1)
-    for_ever = worth @ budgets + worth[-1] * budgets[-1] * factor / (1 - factor)
+    for_ever = float(worth @ budgets + worth[-1] * budgets[-1] * factor / (1 - factor))
     step = _first_step(lambda n: spending(search.solve(guess * STEP**n)) <= for_ever, least)
     price = guess * STEP**step
     search.solve(price)
 
     # Money is dearer while a backlog is worked off, and cheaper while the roads are young.
     fading = np.linspace(1, 0, NEAR_YEARS, endpoint=False)
-    near = (worth * budgets)[:NEAR_YEARS] @ fading
+    near = float((worth * budgets)[:NEAR_YEARS] @ fading)
     markup = _first_step(
         lambda n: spending(search.before(STEP ** (n * fading), fading)) <= near, least - step
     )

@@ -1,7 +1,7 @@
 """`pavemr settings`."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -37,7 +37,7 @@ def command(
         terminal.result({"output": output})
         return
     if source is not None:
-        shown = {"value": Loader(source, options, need_budget=False).settings}
+        shown = {"value": Loader(source, cast(Any, options), need_budget=False).settings}
     else:
         profiles = map(open_profile, [options["profile"]] if options.get("profile") else BUILT_IN)
         shown = {p.name: read_settings({**p.settings, "profile": (p.name, "")}) for p in profiles}
