@@ -18,6 +18,7 @@ from tests.outputs.report.streets import CUTS, ODD_NAMES, X, Y, planned, streets
 from tests.running import query
 
 pytestmark = pytest.mark.browser
+BY_SECTIONS = {"min_project_length": 0, "mobilisation_cost": 0}
 
 
 @pytest.fixture
@@ -90,21 +91,24 @@ def test_the_selectors_drive_the_map_and_the_list(town, town_plan, scenario, yea
     town.select_option("#works-scenario", str(scenario))
     assert town.input_value("#scenario") == str(scenario)
     chosen = f"scenario = {scenario} AND year = {year}"
-    columns = "section_id, treatment_name, agency_cost, condition"
-    works = {
-        row[0]: row[1:] for row in query(town_plan, f"SELECT {columns} FROM works WHERE {chosen}")
-    }
+    columns = "project, treatment_name, sum(agency_cost), sum(condition * length_m) / sum(length_m)"
+    by_project = query(town_plan, f"SELECT {columns} FROM works WHERE {chosen} GROUP BY project")
+    works = {row[0]: row[1:] for row in by_project}
     listed = all_rows(town)
     done = [row for row in listed if row[-1] != "Dropped"]
-    assert sorted(row[2] for row in done) == sorted(works)
-    for _, _, section, _, treatment, _, condition, cost, _ in done:
-        assert treatment == works[section][0]
-        assert float(cost[1:].replace(",", "")) == pytest.approx(works[section][1], abs=0.51)
-        assert float(condition.split()[-1]) == pytest.approx(works[section][2], abs=0.56)
-    dropped = query(town_plan, f"SELECT 1 FROM plan WHERE {chosen} AND change = 'dropped'")
+    assert sorted(row[1] for row in done) == sorted(works)
+    for _, project, _, treatment, _, condition, cost, _ in done:
+        assert treatment == works[project][0]
+        assert float(cost[1:].replace(",", "")) == pytest.approx(works[project][1], abs=0.51)
+        assert float(condition.split()[-1]) == pytest.approx(works[project][2], abs=1.06)
+    dropped = query(
+        town_plan, f"SELECT DISTINCT project FROM conditions WHERE {chosen} AND change = 'dropped'"
+    )
     assert len(listed) - len(done) == len(dropped)
-    counts = pd.Series([work[0] for work in works.values()]).value_counts().to_dict()
-    assert legend(town) == {"No work": 586 - len(works), **counts}
+    counts = dict(
+        query(town_plan, f"SELECT treatment_name, count(*) FROM works WHERE {chosen} GROUP BY 1")
+    )
+    assert legend(town) == {"No work": 586 - sum(counts.values()), **counts}
 
     town.select_option("#theme", "condition")
     [(poor,)] = query(town_plan, f"SELECT sum(q_overall < 0.5 - 1e-9) FROM plan WHERE {chosen}")
@@ -158,8 +162,8 @@ def test_pan_and_zoom(show):
 def test_search_finds_works_and_explains_streets_that_have_none(town, town_plan):
     town.check("#all-years")
     search(town, "main street")
-    works = query(town_plan, "SELECT 1 FROM works WHERE scenario = 1 AND name = 'Main Street'")
-    assert [row[1] for row in all_rows(town)] == ["Main Street"] * len(works)
+    named = "SELECT project FROM project_works WHERE scenario = 1 AND project LIKE '%Main Street%'"
+    assert sorted((row[1],) for row in all_rows(town)) == sorted(query(town_plan, named))
     idle = "SELECT section_id, reason FROM sections WHERE certainty = 'not_planned' LIMIT 1"
     [(section, reason)] = query(town_plan, idle)
     search(town, section)
@@ -168,19 +172,19 @@ def test_search_finds_works_and_explains_streets_that_have_none(town, town_plan)
 
 
 def test_a_heading_sorts_the_list(town):
-    town.click("#work-table th button:text('Street')")
+    town.click("#work-table th button:text('Project')")
     names = [row[1] for row in rows(town)]
-    assert names == sorted(names)
+    assert names == sorted(names, key=str.casefold)
 
 
 def test_printing_gives_the_whole_list_with_headings_on_every_page(town, town_plan, tmp_path):
     town.check("#all-years")
     assert "Only the first 25 of" in town.inner_text("#works-extent")
     text = printed(town, tmp_path / "r.pdf")
-    works = query(town_plan, "SELECT section_id FROM works WHERE scenario = 1")
-    assert all(section in text for (section,) in works)
+    costs = query(town_plan, "SELECT agency_cost FROM project_works WHERE scenario = 1")
+    assert all(any(f"${cost + e:,.0f}" in text for e in (-0.1, 0.1)) for (cost,) in costs)
     assert "Only the first" not in text
-    assert all("District" in sheet for sheet in text.split("\f") if sheet.count(" T0") > 5)
+    assert all("District" in sheet for sheet in text.split("\f") if sheet.count("May change") > 5)
     assert "What gives way" in text.split("\f")[0]
     assert len(rows(town)) == 25
 
@@ -197,7 +201,7 @@ def test_users_text_stays_text(show, monkeypatch, compress_from):
     monkeypatch.setattr(page_module, "COMPRESS_FROM", compress_from)
     roads = streets(ODD_NAMES).assign(district=ODD_NAMES, section_id=ODD_NAMES)
     names = pd.DataFrame({"treatment": ["6"], "name": ["_<b>$x^$</b>"]})
-    options = {"settings": {"currency": "<i>$"}, "tables": {"treatments": names}}
+    options = {"settings": {"currency": "<i>$", **BY_SECTIONS}, "tables": {"treatments": names}}
     result = planned(roads, budget="5M", cut=0.99, cut_probability=[0.3], **options)
     page = show(result, title=ODD_NAMES[0])
     page.check("#all-years")
@@ -240,7 +244,7 @@ def test_no_coordinate_system_means_no_scale_bar(show):
 
 
 def test_no_geometry_still_has_selectors_and_timelines(show):
-    result = planned(unmapped(), **CUTS)
+    result = planned(unmapped(), settings=BY_SECTIONS, **CUTS)
     page = show(result)
     assert page.locator("canvas").count() == 0
     page.select_option("#year", "2031")
