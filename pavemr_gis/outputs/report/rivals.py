@@ -135,7 +135,7 @@ def _course(facts: Facts, years: pd.DataFrame, values: pd.Series, title: str) ->
     for order, (key, (colour, dashes)) in enumerate(LINES.items()):
         own = years["strategy"] == key
         look: Any = {"color": colour, "ls": dashes, "label": NAMES[key], "zorder": 9 - order}
-        axes.plot(years["year"][own], values[own], marker="o" * (own.sum() == 1), **look)
+        axes.plot(years["year"][own], values[own], marker="o" if own.sum() == 1 else "", **look)
     drawing.value_axis(axes.yaxis, title, "{:g}".format)
     drawing.year_axis(axes, years["year"].unique().tolist())
     drawing.legend(axes)
