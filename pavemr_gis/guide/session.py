@@ -25,7 +25,7 @@ from .tree_edits import edited_tables
 from .tree_grid import TreeGrid
 from .wear_page import wear_view, with_lives
 
-SHOWN_SETTINGS = ("profile", "objective", "units", "currency", "mobilisation_cost")
+SHOWN_SETTINGS = ("profile", "objective", "units", "currency")
 CHOICES = {
     "units": [("metric", "Metric"), ("us", "US")],
     "objective": [
@@ -142,7 +142,10 @@ def _settings_shown(data: PlanningData) -> dict[str, str]:
     shown |= {key: percent(getattr(settings, key)) for key in ("carry_over", "inflation")}
     metres = settings.min_project_length
     length = f"{metres / FOOT:.0f}ft" if settings.units == "us" else f"{metres:.0f}m"
-    return shown | {"min_project_length": length}
+    return shown | {
+        "min_project_length": length,
+        "mobilisation_cost": f"{settings.mobilisation_cost:.0f}",
+    }
 
 
 def _summary(applied: Applied) -> str:

@@ -54,4 +54,5 @@ def draw_ring(paper: Paper, centre: QPointF, letter: str = "") -> None:
 def draw_symbol(paper: Paper, symbol: QgsSymbol, area: QRectF) -> None:
     with paper.within(area) as painter:
         context = QgsRenderContext.fromQPainter(painter)
+        context.setScaleFactor(DOTS)  # Newer QGIS would take the 1,200 dpi that any PDF claims.
         symbol.drawPreviewIcon(painter, in_dots(area).size().toSize(), context)
