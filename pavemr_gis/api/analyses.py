@@ -199,7 +199,7 @@ def stress(
     progress: Progress = silent,
     **options: Unpack[SearchOptions],
 ) -> AnalysisResult:
-    """Replay a finished plan with its losses times `wear`, and with more or less traffic growth.
+    """Replay a finished plan with its losses times `wear`, and with other `traffic_growth`.
 
     `replan` also plans each case afresh; the options are then those of the search.
     """
