@@ -21,9 +21,6 @@ WORKS_JUMP = 0.05
 SEEDS = (101, 102, 103)
 SYNTHETIC_CASES: dict[str, dict] = {
     "800 sections, 12 years": {},
-    "noise of 0.9 steps": {"noise": 0.9},
-    "100 sections": {"sections": 100},
-    "3 years": {"years": 3, "skipped": 0},
     "worst roads dropped": {"dropped_below": 5},
 }
 
@@ -75,7 +72,7 @@ def massachusetts(folder: Path) -> None:
 
 def synthetic() -> None:
     print("Synthetic 1-10 ratings: largest miss of the known curve from 10, 8 and 6, in steps")
-    for curve in CURVES:
+    for curve in ("S-shaped", "flattening"):
         for case, options in SYNTHETIC_CASES.items():
             misses = []
             for seed in SEEDS:

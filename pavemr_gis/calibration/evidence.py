@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from pavemr_gis.model import Flags, Floats, Ints
 
-from .curves import Kinds, Pairs, fit_curves
+from .curves import Kinds, Pairs, fit_curves, forecast
 from .tracking import STATES, Series, SurveyModel, Track, follow
 
 LONGEST_PAIR = 10
@@ -73,7 +73,7 @@ def learn(
         part = panel.take(rows)
         readings = Series(part.series, kinds.of_section[part.section], part.year, values[rows])
         track, model = follow(readings, paces, model)
-        pairs = _weighted_pairs(part, track).joined(others)
+        pairs = _weighted_pairs(part, track, paces, readings.kind).joined(others)
         fitted = fit_curves(pairs, kinds, profile, paces)
         if max(abs(model.noise / noise - 1), np.abs(fitted / paces - 1).max()) < _SETTLED:
             rounds = [] if rows.all() else rounds[:_ROUNDS_ON_ALL]
@@ -83,7 +83,7 @@ def learn(
     return Evidence(fitted, pairs, track, model)
 
 
-def _weighted_pairs(panel: Panel, track: Track) -> Pairs:
+def _weighted_pairs(panel: Panel, track: Track, paces: Floats, kind: Ints) -> Pairs:
     """Each pair counts by the chance that it had no works, and less the longer it is.
 
     It starts from the tracked condition. From the reading itself, a lucky high one would seem to
@@ -94,19 +94,28 @@ def _weighted_pairs(panel: Panel, track: Track) -> Pairs:
     untouched = np.maximum(0.0, 1 - (works[later] - works[earlier]))
     # Roads that wear fast are paved or dropped before a long pair ends. Those that did pass through
     # the same conditions stand in for them (inverse probability of censoring weights).
-    rarity = -np.log(_chance_of_staying(panel, track)).cumsum()
+    staying = _chance_of_staying(panel, track)
+    rarity = -np.log(np.interp(track.before, STATES, staying)).cumsum()
     stands_for = np.minimum(np.exp(rarity[later - 1] - rarity[earlier]), _MOST_REWEIGHTING)
-    weight = untouched * stands_for / years
+    # Where hardly any stay, none can stand in. So a long pair counts for little if its curve would
+    # have taken it into such conditions, whatever the road itself did.
+    on_the_way = panel.year[later - 1] - panel.year[earlier]
+    expected = forecast(paces, kind[earlier], track.before[earlier], on_the_way)
+    typical = np.where(
+        on_the_way > 0, np.interp(expected, STATES, staying / staying.max()) ** 2, 1.0
+    )
+    weight = untouched * stands_for * typical / years
     return Pairs(panel.section[earlier], track.before[earlier], track.reading[later], years, weight)
 
 
 def _chance_of_staying(panel: Panel, track: Track) -> Floats:
-    """For each reading, the share of those in like condition that are next read without works."""
+    """(state,): the share of the roads in that condition that are next read without works."""
     stays = np.roll(panel.follows * np.maximum(0.0, 1 - track.works), -1)
     state = np.rint(track.before * (len(STATES) - 1)).astype(int)
     could = panel.year < panel.year.max()
     stayed, total = (
-        gaussian_filter1d(np.bincount(state, flags * 1.0, len(STATES)) + 0.2, 2)
+        gaussian_filter1d(np.bincount(state, flags * 1.0, len(STATES)), 2)
         for flags in (stays * could, could)
     )
-    return np.maximum(stayed / total, 0.2)[state]
+    # A condition in which no road was seen counts as one in which none stays.
+    return np.maximum(stayed / (total + 0.2), 0.2)
