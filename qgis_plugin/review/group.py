@@ -110,13 +110,13 @@ class PlanGroup:
             if key not in (*plan.maps, MOVED):
                 self.project.removeMapLayer(node.layerId())
         present, above = self.entries, True
-        for each in plan.maps.values():
+        for place, each in enumerate(plan.maps.values()):
             above = above and not each.yearly
             if each.key not in present:
                 layer = QgsVectorLayer(source_of(plan, each, year, scenario), "", "ogr")
                 layer.setName(plan.filled(each.title, year, scenario))
                 parent = self._heading() if each.yearly else self.node
-                self.add(layer, each, parent, 0 if above else -1)
+                self.add(layer, each, parent, min(place, len(parent.children())) if above else -1)
         self.show(plan, year, scenario)
         self.node.setCustomProperty(EDITION, uuid.uuid4().hex)
 

@@ -145,7 +145,7 @@ def test_users_text_stays_text(seen):
 def test_a_cancel_keeps_the_list_and_leaves_no_file(seen):
     view = seen["cancelled"]
     assert [text.splitlines()[1] for (text,) in view["waiting"]][1:] == [
-        "Pin: Mill and overlay in 2028"
+        "Pin: Microsurfacing in 2028"
     ]
     assert "\nForbid: " in view["waiting"][0][0]
     assert says(view, "Cancelled")
@@ -158,7 +158,7 @@ def test_planning_again_keeps_the_first_plan_and_shows_what_moved(seen, plan, ho
     assert visible(view) == ["What moved", "Road network"]
     assert plan.read_bytes() == (home / "as written.gpkg").read_bytes()
     before, after = map(pavemr_gis.read_plan, (plan, again))
-    assert set(after.rows.query("section_id == @ID and year == 2028")["treatment"]) == {"6"}
+    assert set(after.rows.query("section_id == @ID and year == 2028")["treatment"]) == {"5"}
     project = "SELECT project FROM sections WHERE section_id = ?"
     members = query(plan, f"SELECT section_id FROM sections WHERE project = ({project})", treated)
     assert query(again, "SELECT section_id FROM forbidden_works") == members != [(treated,)]
@@ -170,7 +170,7 @@ def test_planning_again_keeps_the_first_plan_and_shows_what_moved(seen, plan, ho
     assert maps(view["groups"][0])["What moved"]["ids"] == sorted(moved["section_id"])
     assert (len(view["moves"]), view["waiting"]) == (len(moved), [])
     assert says(view, f"{pavemr_gis.model.short_money(after.summary['expected_cost'])}, which no")
-    assert says(seen["pinned"], "Pinned: Mill and overlay in 2028.")
+    assert says(seen["pinned"], "Pinned: Microsurfacing in 2028.")
 
 
 def test_another_budget_and_target_are_shown_beside_the_plan_and_saved_only_if_kept(seen, plan):

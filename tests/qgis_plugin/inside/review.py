@@ -111,7 +111,7 @@ def amend():
     street.pin.click()
     street.forbid.click()
     find(STREETS["awkward"])
-    choose(street.treatment, "Mill and overlay")
+    choose(street.treatment, "Microsurfacing")
     choose(street.when, "in 2028")
     street.pin.click()
     changes.start.click()
