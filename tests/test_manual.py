@@ -37,7 +37,7 @@ def commands(block):
 @pytest.fixture(scope="module")
 def loose_gap():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pavemr_gis.solve.options.DEFAULT_GAP", 0.05)
+        patch.setattr("pavemr_gis.solve.SolveOptions.target_gap", 0.05)
         yield
 
 
