@@ -47,6 +47,6 @@ def test_money_that_is_carried_over_pays_for_a_larger_work():
 
 
 def test_a_pooled_total_holds_within_the_yearly_limits():
-    settings = {"total_budget": "60k"}
+    settings = {"total_budget": "70k"}
     spend = solve(loaded(streets(pci=55), settings, "city").problem).outcome.agency_cost
-    assert 50e3 < spend.sum() <= 60e3
+    assert 50e3 < spend.sum() <= 70e3

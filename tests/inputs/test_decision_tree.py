@@ -19,7 +19,7 @@ def arterials(pci=(80, 69.5, 30, 10, 60), **columns):
 
 
 def in_city(sections, settings=None, **tables):
-    return loaded(sections, settings, "city", **tables)
+    return loaded(sections, {"mobilisation_cost": 0, **(settings or {})}, "city", **tables)
 
 
 def rows(tree):

@@ -116,7 +116,7 @@ def test_a_deleted_treatment_leaves_the_intervals_of_the_others(tmp_path):
 
 
 def test_another_catalogue_replaces_that_of_a_planning_file(tmp_path):
-    path = pavemr_gis.init(streets(), tmp_path / "a.gpkg").path
+    path = pavemr_gis.init(streets(), tmp_path / "a.gpkg", settings={"mobilisation_cost": 0}).path
     pd.DataFrame([{"Code": "OL", "Unit cost": 3}]).to_excel(tmp_path / "own.xlsx", index=False)
     problem = load(path, {"tables": {"treatments": tmp_path / "own.xlsx"}}).problem
     assert (problem.catalogue.codes, problem.cost.max()) == (("OL",), 3000)
