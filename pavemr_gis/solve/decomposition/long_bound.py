@@ -14,8 +14,8 @@ from .dual import DualSearch
 from .incumbent import Incumbent
 from .pricing import Groups
 
-# The first pass has this many boxes, times the years squared. With fewer, the errors of merging
-# feed on one another, and the later passes have nothing to build on.
+# The first pass has this many boxes, times the years, times the years again or 20. With fewer, the
+# errors of merging feed on one another, and the later passes have nothing to build on.
 WIDTH, LEAST_WIDTH = 1.1, 16
 WORK = 8.0  # No pass starts after this much work on a section, times the width and the years.
 PRICE = 3e-8  # What a unit of work must stand to gain, as a share of a usual section's cost.
@@ -34,7 +34,10 @@ class LongBound:
         self._known = known.cost + (known.activity * duals).sum(axis=1)
         self._refund = float((duals * path.linking.limit).sum())
         self._boxes = BoxBounds(path, duals)
-        self._width, self._work_each = max(LEAST_WIDTH, WIDTH * self._years**2), 0.0
+        self._width, self._work_each = (
+            max(LEAST_WIDTH, WIDTH * self._years * max(20, self._years)),
+            0.0,
+        )
         self._price = PRICE * float(np.abs(self._known).mean())
 
     @property
