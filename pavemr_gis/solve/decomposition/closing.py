@@ -38,8 +38,10 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
     order, exact = nearest_to_indifference(search), best.pricer.exact
     proof = Proof(best, search) if len(order) <= JOINT_SECTIONS else None
     branching = Branching(best, search, target / 10) if exact else None
-    close = options.gap is None and best.gap <= CLOSE_ENOUGH
-    tries, gap = FEW_TRIES if close else FIRST_TRIES, math.inf
+    brief = options.gap is None and (
+        best.gap <= CLOSE_ENOUGH or (not exact and len(order) > JOINT_SECTIONS)
+    )
+    tries, gap = FEW_TRIES if brief else FIRST_TRIES, math.inf
     for turn in itertools.count():
         effort = 2**turn
         if proof:
@@ -64,7 +66,7 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
                 proved=True,
             )
         last_gap, gap = gap, best.gap if exact else best.gap_to(search.value)
-        if gap <= target or turn + 1 >= _turns(options, gap, last_gap, exact):
+        if brief or gap <= target or turn + 1 >= _turns(options, gap, last_gap, exact):
             return
 
 

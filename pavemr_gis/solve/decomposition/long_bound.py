@@ -85,7 +85,7 @@ class LongBound:
                 self._price / 6,
             )
             loose = self._loose()
-            loose = loose[: int(min(len(loose), work / self._work_each))]
+            loose = loose[: int(np.clip(work / self._work_each, 0, len(loose)))]
             if not len(loose):
                 return
             best.report("Proving the bound", None)
