@@ -37,7 +37,8 @@ def commands(block):
 @pytest.fixture(scope="module")
 def loose_gap():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pavemr_gis.solve.SolveOptions.target_gap", 0.05)
+        for options in ("solve.SolveOptions", "analysis.runner._Aiming"):
+            patch.setattr(f"pavemr_gis.{options}.target_gap", 0.05)
         yield
 
 

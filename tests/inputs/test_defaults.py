@@ -25,5 +25,6 @@ def test_light_work_goes_to_good_roads_and_heavy_work_to_bad_ones(town):
 
 def test_the_budget_is_spent_and_few_roads_are_treated_two_years_running(town):
     assert (town.agency_cost.sum(axis=0) > 0.9 * town.problem.tree.budgets[0]).all()
-    treated = town.choices > 0
-    assert (treated[:, 1:] & treated[:, :-1]).sum() < 0.03 * treated.sum()
+    # Sealing cracks the year before other work is usual.
+    treated, more_than_cracks = town.choices > 0, ~np.isin(town.choices, (0, 2))
+    assert (treated[:, 1:] & more_than_cracks[:, :-1]).sum() < 0.03 * treated.sum()

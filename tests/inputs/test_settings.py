@@ -40,6 +40,7 @@ def test_a_config_holds_fields_rows_and_files_beside_it(tmp_path, encoding):
         budget = [1e6, "2M"]
         start-year = 2027
         currency = "€"
+        mobilisation_cost = 0
         [fields]
         pci = "score"
         [tables]
