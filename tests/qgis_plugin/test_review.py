@@ -163,7 +163,7 @@ def test_planning_again_keeps_the_first_plan_and_shows_what_moved(seen, plan, ho
     members = query(plan, f"SELECT section_id FROM sections WHERE project = ({project})", treated)
     assert query(again, "SELECT section_id FROM forbidden_works") == members != [(treated,)]
     work = "section_id == @treated and year == 2027"
-    assert before.rows.query(work)["treatment"].iloc[0] not in set(
+    assert before.rows.query(f"{work} and scenario == 1")["treatment"].item() not in set(
         after.rows.query(work)["treatment"]
     )
     moved = pavemr_gis.diff(before, after).changes.query("change != 'unchanged'")
