@@ -18,6 +18,7 @@ from pavemr_gis.model import (
     start,
     step,
 )
+from pavemr_gis.valuation import needs_valuing
 
 from .answer import is_money
 from .life_gained import life_sentences
@@ -131,10 +132,17 @@ def _main_ineligibility(
     problem, state = plan.problem, start(plan.problem)
     rank = np.full(len(Ineligibility), len(_INELIGIBLE), dtype=np.int8)
     rank[list(_INELIGIBLE)] = np.arange(len(_INELIGIBLE))
+    # Most sections are unsuited to some treatment, such as concrete work, which explains nothing.
+    unsuited = problem.forbidden.all(axis=1) @ problem.catalogue.includes.T
+    telling = ~unsuited | no_next_best[:, None] | (not needs_valuing(problem.aim))
     by_year = []
     for t in range(problem.tree.n_years):
         by_year.append(
-            np.where(looked_at[:, t, None], rank[ineligibility(problem, state)], len(_INELIGIBLE))
+            np.where(
+                looked_at[:, t, None] & telling,
+                rank[ineligibility(problem, state)],
+                len(_INELIGIBLE),
+            )
         )
         state = step(problem, state, announced[:, t]).state
     ranks = np.concatenate(by_year, axis=1)

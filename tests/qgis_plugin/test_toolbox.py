@@ -72,9 +72,15 @@ def test_calibrated_curves_go_into_a_planning_file(qgis, folder):
 
 
 def test_compare(qgis, folder):
-    output = folder / "compare.gpkg"
-    results = qgis.run("pavemr:compare", INPUT=TEN_SECTIONS, **CERTAIN, OUTPUT=output)
-    for strategy, cost in query(output, "SELECT strategy, expected_cost FROM strategies"):
+    output, lifetime = folder / "compare.gpkg", {"LIFETIME": 3, "SEED": 0}
+    results = qgis.run("pavemr:compare", INPUT=TEN_SECTIONS, **CERTAIN, **lifetime, OUTPUT=output)
+    ranking = "FROM strategies WHERE strategy = 'cost_effectiveness'"
+    assert query(output, f"SELECT extra_budget_share {ranking}") == [
+        (results["EXTRA_BUDGET_SHARE"],)
+    ]
+    assert query(output, "SELECT count(DISTINCT year) FROM lifetime_by_year") == [(3,)]
+    others = f"SELECT strategy, expected_cost {ranking.replace('=', '<>')}"
+    for strategy, cost in query(output, others):
         assert results[f"{strategy.upper()}_COST"] == pytest.approx(cost)
     assert results["STOCHASTIC_COST"] < results["DO_NOTHING_COST"]
 

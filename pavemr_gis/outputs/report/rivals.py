@@ -80,7 +80,8 @@ def _against(facts: Facts, rival: Any) -> str:
     if not rival.valid:
         return "breaks the agency's rules, so it is no fair match."
     if behind < -1e-9 * abs(plan.objective):
-        return f"scores {money(-behind)} better than this plan: a longer search would improve it."
+        ahead = money(-behind * facts.money_per_point)
+        return f"scores {ahead} better than this plan: a longer search would improve it."
     if behind <= (plan.gap_money or 0.0) + 1e-9 * abs(plan.objective):
         return "scores the same as this plan, to within the gap."
     if not facts.in_money:
