@@ -15,8 +15,10 @@ from tests.inputs.samples import store
 from tests.running import ROOT, TEN_SECTIONS, TOWN
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# An example that names a file of the reader's own, which no sample stands in for, is only parsed.
-OWN_FILES = re.compile(r"Crash20|road_inv|highways\.|ratings\.|catalogue\.|promises")
+# An example is only parsed if it names a file of the reader's own, which no sample stands in for,
+# or if it makes dozens of plans. `tests/analysis` runs those jobs on smaller networks.
+OWN_FILES = r"Crash20|road_inv|highways\.|ratings\.|catalogue\.|promises"
+ONLY_PARSED = re.compile(rf"{OWN_FILES}|\bneeds\b|--lifetime")
 
 
 def examples(language):
@@ -37,8 +39,7 @@ def commands(block):
 @pytest.fixture(scope="module")
 def loose_gap():
     with pytest.MonkeyPatch.context() as patch:
-        for options in ("solve.SolveOptions", "analysis.runner._Aiming"):
-            patch.setattr(f"pavemr_gis.{options}.target_gap", 0.05)
+        patch.setattr("pavemr_gis.solve.SolveOptions.target_gap", 0.05)
         yield
 
 
@@ -73,7 +74,7 @@ def test_a_command_runs(block, at_the_desk, capsys):
     if "-o plan.gpkg" in block:
         shutil.move("plan.gpkg", "earlier.gpkg")
     for name, *arguments in commands(block):
-        if OWN_FILES.search(block):
+        if ONLY_PARSED.search(block):
             command = cli.pavemr.get_command(click.Context(cli.pavemr), name)
             command.make_parser(click.Context(command)).parse_args(arguments)
         else:
@@ -83,7 +84,7 @@ def test_a_command_runs(block, at_the_desk, capsys):
 @pytest.mark.parametrize("block", list(examples("python")))
 def test_python_runs(block, at_the_desk):
     code = compile(block, "the manual", "exec")
-    if not OWN_FILES.search(block):
+    if not ONLY_PARSED.search(block):
         exec(code, {"pavemr_gis": pavemr_gis})
 
 

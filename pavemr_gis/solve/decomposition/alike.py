@@ -60,7 +60,7 @@ def find_alike(pricer: Pricer) -> Alike:
     # The hash only proposes an example. Every figure is then compared.
     unit_costs = np.c_[roads.cost[first, 0], roads.vehicle_cost[first, 0], roads.importance[first]]
     per_area = (unit_costs / np.maximum(area, 1e-300)[:, None]).astype(np.float32)
-    hashed = sum((part * rng.random(part.shape[1])).sum(axis=1) for part in (key, per_area))
+    hashed = np.add(*((part * rng.random(part.shape[1])).sum(axis=1) for part in (key, per_area)))
     by_size = np.argsort(np.where(single, area, np.inf), kind="stable")
     _, smallest, kind = np.unique(hashed[by_size], return_index=True, return_inverse=True)
     example = everyone.copy()

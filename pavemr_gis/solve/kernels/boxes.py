@@ -41,8 +41,8 @@ class Curves(NamedTuple):
     """What each option does to a box's future losses and waits."""
 
     number: Ints  # (family, option, indicator): its first curve
-    losses: Floats  # (curve, corner, age); each number has a curve for every range of bands
-    waits: Floats  # (option, treatment): from the next year on
+    losses: np.ndarray  # (curve, corner, age); each number has a curve for every range of bands
+    waits: np.ndarray  # (option, treatment): from the next year on
     banded: bool  # whether any curve depends on the band
     steepest: float  # the most that a pace rises for a unit of condition
 

@@ -1,8 +1,8 @@
 """Compiles the kernels once, and keeps the machine code in the user's cache folder."""
 
 import hashlib
+import os
 import re
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -49,7 +49,10 @@ def _cache_folder(source: Path) -> str | None:
     folder = root / f"kernels-{digest.hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not by `tempfile`, which on Windows tries without end where access is denied.
+        probe = folder / f"probe-{os.getpid()}"
+        probe.touch()
+        probe.unlink()
     except OSError:
         return None
     return str(folder)
