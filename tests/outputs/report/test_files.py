@@ -102,7 +102,7 @@ def test_the_workbook_has_every_announced_work_and_every_change(town_plan, town_
 
 
 def test_names_stay_text_in_the_workbook(tmp_path):
-    result = planned(streets(ODD_NAMES), budget="5M", settings={"units": "us"})
+    result = planned(streets(ODD_NAMES), budget="5M", settings={"units": "us"}, profile="paper")
     sheet = openpyxl.load_workbook(pavemr_gis.report(result, tmp_path / "r.html").workbook).active
     columns = {cells[0].value: cells[1:] for cells in sheet.iter_cols()}
     assert {cell.value for cell in columns["Street"]} == set(ODD_NAMES)
