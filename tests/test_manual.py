@@ -52,7 +52,7 @@ def desk(tmp_path_factory, loose_gap):
         tables = {
             name: tables[name] for name in ("sections", "budgets", "settings") if name in tables
         }
-        tables["budgets"]["budget"] *= 2 * size / len(tables["sections"])
+        tables["budgets"]["budget"] *= 4 * size / len(tables["sections"])
         sections = tables.pop("sections").head(size)
         (samples / source.name).unlink()
         store(samples / source.name, sections, **tables)
