@@ -88,9 +88,12 @@ def test_the_extra_money_brings_a_rival_level_with_the_plan():
     assert extra[["stochastic", "deterministic"]].tolist() == [0, 0]
     assert np.isnan(extra["do_nothing"])
     assert extra["worst_first"] > 0
-    richer = play(Future(problem, 5), RANKINGS["worst_first"], 1 + extra["worst_first"], 0.5)
-    behind = own["stochastic"] - own["worst_first"]
-    assert richer.lifetime_condition == pytest.approx(own["stochastic"], abs=behind / 3)
+    # So few works make its condition jump with the money, so the match is a crossing.
+    poorer, richer = (
+        play(Future(problem, 5), RANKINGS["worst_first"], share + extra["worst_first"], 0.5)
+        for share in (0.95, 1.05)
+    )
+    assert poorer.lifetime_condition < own["stochastic"] < richer.lifetime_condition
     years = answer.tables["lifetime_by_year"]
     assert (years["spend"] <= years["budget"] + 1e-6).all()
     means = years.groupby("strategy")["mean_condition"].mean()

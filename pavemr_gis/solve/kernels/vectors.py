@@ -80,7 +80,8 @@ _define(max, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", b, a
 
 def address_of(context: Any, builder: Any, kinds: Any, array: Any, index: Any) -> Any:
     """Emit the address of an entry of a contiguous array. Indices left out at the end are 0."""
-    assert kinds[0].layout == "C"
+    if kinds[0].layout != "C":
+        raise TypeError("The array must be contiguous.")
     given = [(index, kinds[1])]
     if hasattr(kinds[1], "types"):
         given = list(zip(cgutils.unpack_tuple(builder, index), kinds[1].types, strict=True))
