@@ -63,6 +63,7 @@ def replan(
         return RevisedPlan(result, summary)
     cost = found.plan.outcome.expected_cost
     summary |= {"expected_cost": cost, "expected_change_cost": found.change_cost}
+    summary |= {"aim": result.plan.problem.aim.objective}
     summary |= {"gap_money": found.gap_money, "stop_reason": found.plan.stop_reason}
     note = (
         f"Re-planned for budgets of {', '.join(map(short_money, amounts))}, with "

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..findings import show_findings
 from ..flags import job, output_flags, shared_flags
 from ..terminal import Terminal
 
@@ -57,6 +56,8 @@ def command(
     terminal.progress("Fitting the curves")
 
     from pavemr_gis.api.calibration import calibrate
+
+    from ..findings import show_findings
 
     given = {key: value for key, value in options.items() if value is not None}
     if output is not None and "chart" not in given:

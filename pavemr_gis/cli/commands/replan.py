@@ -49,10 +49,11 @@ def show_replanning(terminal: Terminal, summary: Mapping[str, Any]) -> None:
         return
     if summary["stop_reason"] in EARLY_STOPS:
         terminal.warn(EARLY_STOPS[summary["stop_reason"]])
+    name = "Expected cost" if summary["aim"] == "cost" else "Score (lower is better)"
     terminal.say(
         f"Budgets of {budgets} match no scenario, so the plan was made again, with "
         f"{summary['changes']:,} changes to the announced one.\n"
-        f"Expected cost: {short_money(summary['expected_cost'])}, and "
+        f"{name}: {short_money(summary['expected_cost'])}, and "
         f"{short_money(summary['expected_change_cost'])} of change cost."
     )
     if summary["gap_money"] is not None:
