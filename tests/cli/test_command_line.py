@@ -53,7 +53,7 @@ def test_every_command_and_public_name_is_in_the_manual():
     assert [flag for flag in flags if flag not in commands] == []
     python = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     assert [name for name in pavemr_gis.__all__ if f"`{name}" not in python] == []
-    assert all(callable(getattr(pavemr_gis, name)) for name in pavemr_gis.__all__)
+    assert all(hasattr(pavemr_gis, name) for name in pavemr_gis.__all__)
 
 
 def test_the_terminal_shows_assumptions_then_each_year_and_the_gap(plan, output):

@@ -164,7 +164,7 @@ def test_a_plan_without_geometry_or_work_still_prints(qgis, folder):
     ("algorithm", "parameters", "message"),
     [
         ("print", {"SCENARIO": "2028 cut by 30%"}, "2: 2027 cut by 30%, 20% likely"),
-        ("print", {"YEAR": 2040}, "--year is “Only the year”"),
+        ("print", {"YEAR": 2040}, "“Only the year” = 2040 is not in the plan"),
         ("sheets", {"FIELDS": "route"}, "no field “route”"),
         ("sheets", {"INPUT": "roads.gpkg"}, "choose the GeoPackage that Plan works wrote"),
     ],
