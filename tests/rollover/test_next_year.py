@@ -30,7 +30,12 @@ def assert_goes_on_as_predicted(plan, folder, years, scenario=1):
     later = np.pad(before.choices[:, nodes[years:]], [(0, 0), (0, years)])
     after = replay(problem, later[:, problem.tree.node_year])
     new_nodes = problem.tree.node[0, : tree.n_years - years]
-    for part in ("condition", "agency_cost", "delay_cost", "vehicle_cost"):
+    parts = ["condition", "agency_cost", "delay_cost", "vehicle_cost"]
+    if data.mobilisation is not None:  # Projects are made afresh, so it is shared out otherwise.
+        old, new = (each.problem.cost * (1 - each.mobilisation) for each in (plan.data, data))
+        np.testing.assert_allclose(new[:, :-years], old[:, years:], 1e-12)
+        parts.remove("agency_cost")
+    for part in parts:
         predicted = getattr(before, part)[:, nodes[years:]]
         np.testing.assert_allclose(getattr(after, part)[:, new_nodes], predicted, 1e-12, 1e-12)
     return data
