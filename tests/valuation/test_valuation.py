@@ -7,7 +7,7 @@ import pytest
 from pavemr_gis.inputs import load
 from pavemr_gis.model import start, step
 from pavemr_gis.model.step import salvage_loss
-from pavemr_gis.solve import solve
+from pavemr_gis.solve import SolveOptions, solve
 from pavemr_gis.valuation import valued
 
 
@@ -35,7 +35,7 @@ def mean_condition(plan):
 
 
 def test_next_years_list_hardly_depends_on_the_horizon(plan):
-    same = plan.choices[:, 0] == solve(network(years=5)).choices[:, 0]
+    same = plan.choices[:, 0] == solve(network(years=5), SolveOptions(gap=0.002)).choices[:, 0]
     spend = plan.outcome.agency_cost[:, 0]
     assert spend[same].sum() >= 0.7 * spend.sum()
 
