@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import TOLERANCE, Catalogue, Flags, Floats, InputError, Ints
-from pavemr_gis.model.arrays import OVERALL
+from pavemr_gis.model.arrays import OVERALL, number_rows
 
 from .amounts import read_number
 from .roads import Roads
@@ -92,9 +92,7 @@ def read_tree(table: Table, treatments: Table, catalogue: Catalogue, roads: Road
         suited = ~unsuited[members][:, chosen[row]].all(axis=1) if chosen[row] else False
         covered[row] = np.zeros(len(roads), dtype=bool)
         covered[row][members[suited | np.full(len(members), "surface" in cells)]] = True
-    group = np.zeros(len(roads), dtype=np.int64)
-    for flags in covered.values():
-        group = np.unique(2 * group + flags, return_inverse=True)[1]
+    group = number_rows(np.array(list(covered.values())).reshape(len(covered), len(roads)).T)
     found, governed, prices = [], np.zeros(len(roads), dtype=bool), table.numbers("unit_cost")
     for sections in pd.Series(group).groupby(group).indices.values():
         rows = [row for row, flags in covered.items() if flags[sections[0]]]

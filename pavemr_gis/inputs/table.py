@@ -252,8 +252,7 @@ class Table:
 
 @cache
 def _no_rows(columns: tuple[tuple[str, Column], ...]) -> pd.DataFrame:
-    types = {"text": "string", **_DTYPES}
-    return pd.DataFrame({h: pd.array([], types.get(c.kind, "float64")) for h, c in columns})
+    return pd.DataFrame({h: pd.array([], _DTYPES.get(c.kind, "float64")) for h, c in columns})
 
 
 def unknown(name: str, known: Sequence[str], what: str) -> str:

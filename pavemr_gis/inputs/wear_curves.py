@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pavemr_gis.model import INDICATORS, POOR, Flags, Floats, InputError, Ints
+from pavemr_gis.model.arrays import number_rows
 
 from .profiles import Profile
 from .roads import Roads
@@ -52,9 +53,8 @@ def make_pace(table: Table, roads: Roads) -> tuple[Ints, Floats]:
     """`Problem.family` and `Problem.pace`. Sections that the same curves fit are one family."""
     curves = sorted(read_curves(table), key=lambda curve: curve.rank, reverse=True)
     fits = np.array([_sections_of(curve, table, roads) for curve in curves])
-    family = np.zeros(len(roads), dtype=np.int64)
-    for members in fits:
-        _, example, family = np.unique(2 * family + members, return_index=True, return_inverse=True)
+    family = number_rows(fits.T)
+    example = np.unique(family, return_index=True)[1]
     pace = np.empty((len(example), len(INDICATORS), len(KNOTS)))
     for f, section in enumerate(example):
         own = [curve for curve, fit in zip(curves, fits[:, section], strict=True) if fit]

@@ -6,6 +6,7 @@ import numpy as np
 
 from pavemr_gis.model import UNTREATED, Floats, Ints, Problem
 from pavemr_gis.model.aims import Covers
+from pavemr_gis.model.arrays import number_rows
 
 MOST_KINDS = 32
 # Sections of a kind differ by less than this share in price or pace, if kinds are few enough.
@@ -51,10 +52,10 @@ def sort_into_kinds(problem: Problem) -> Kinds:
         4 * problem.stop_gap_below.clip(0, 1)[:, None],
     ]
     measured = np.column_stack([_varying(part) for part in features])
-    fixed = _numbered(np.column_stack([problem.family, _varying(allowed)]))
+    fixed = number_rows(np.column_stack([problem.family, _varying(allowed)]))
     measured, width = measured - np.median(measured, axis=0), FIRST_WIDTH
     while True:
-        kind = _numbered(np.column_stack([fixed, np.round(measured / width)]))
+        kind = number_rows(np.column_stack([fixed, np.round(measured / width)]))
         if kind.max() < max(MOST_KINDS, 3 * (fixed.max() + 1)):
             return Kinds(kind, _most_typical(kind, measured, problem.area + 1e-9), scale)
         width *= 1.3
@@ -82,16 +83,6 @@ def _varying(values: np.ndarray) -> np.ndarray:
         return np.empty((len(values), 0))
     values = values.reshape(len(values), -1)
     return values[:, (values != values[0]).any(axis=0)]
-
-
-def _numbered(keys: np.ndarray) -> Ints:
-    """A number for each different row of whole numbers."""
-    number = np.zeros(len(keys), dtype=np.int64)
-    for column in keys.T.astype(np.int64):
-        if number.max() > 2**40:
-            number = np.unique(number, return_inverse=True)[1]
-        number = number * (np.ptp(column) + 1) + column - column.min()
-    return np.unique(number, return_inverse=True)[1]
 
 
 def _most_typical(kind: Ints, measured: Floats, weight: Floats) -> Ints:
