@@ -58,7 +58,7 @@ class Deadline(event.Listener):
         self._began = clock()
         self._limit = math.inf if time_limit is None else time_limit
         self._interrupted = False
-        self._grace_ends = FIRST_SECONDS
+        self._grace_ends, self._overtime = FIRST_SECONDS, 0.0
         self._announced = False
 
     @property
@@ -69,15 +69,11 @@ class Deadline(event.Listener):
     def seconds_left(self) -> float:
         return self._limit - self.seconds
 
-    def seconds_until(self, share: float) -> float:
-        """How long it is until so much of the time limit is gone."""
-        return share * self._limit - self.seconds
-
     def over(self) -> bool:
         """Whether to stop. Asking is what makes the limit the reason for stopping."""
         if self._interrupted:
             self.reason = "interrupted"
-        elif self.seconds_left <= 0:
+        elif self.seconds_left + self._overtime <= 0:
             self.reason = "time_limit"
         return self.reason is not None and self.seconds >= self._grace_ends
 
@@ -94,6 +90,15 @@ class Deadline(event.Listener):
     def allow(self, seconds: float) -> None:
         """Let a stopped search go on this much longer, to turn its duals into a plan."""
         self._grace_ends = self.seconds + seconds
+
+    @contextmanager
+    def overtime(self, seconds: float) -> Iterator[None]:
+        """Let stages that are worth little unless finished pass the time limit by so much."""
+        self._overtime = seconds
+        try:
+            yield
+        finally:
+            self._overtime = 0.0
 
     @contextmanager
     def running(self) -> Iterator[None]:

@@ -21,8 +21,8 @@ from .joint_search import JointSearch
 from .neighbourhoods import improve
 from .splits import nearest_to_indifference
 
-CLOSE_ENOUGH = 5e-4  # Below this gap, the default stopping rule gives one turn only.
-DEFAULT_TURNS = 3
+CLOSE_ENOUGH = 5e-4  # Below this gap, the default stopping rule gives one brief turn only.
+DEFAULT_TURNS, LAST_GAP = 3, 1e-3  # It gives so many turns, and no other once within that gap.
 ASKED_TURNS = 7  # For a gap that was asked for with no time limit.
 FIRST_TRIES, FEW_TRIES = 250, 40
 JOINT_SECTIONS = 30
@@ -72,7 +72,8 @@ def close_gap(best: Incumbent, search: DualSearch, options: SolveOptions, work: 
 
 def _turns(options: SolveOptions, gap: float, last_gap: float, exact: bool) -> int:
     if options.gap is None or not exact:
-        return 1 if gap <= CLOSE_ENOUGH or gap > 0.9 * last_gap else DEFAULT_TURNS
+        near = gap <= (LAST_GAP if options.gap is None else CLOSE_ENOUGH)
+        return 1 if near or gap > 0.9 * last_gap else DEFAULT_TURNS
     return ASKED_TURNS if options.time_limit is None else 30
 
 

@@ -121,6 +121,11 @@ def sample_of(linking: LinkingConstraints, sections: Ints, count: int) -> Ints:
     return np.sort(by_size[((np.arange(count) + 0.5) * len(sections) / count).astype(int)])
 
 
+def reach_from(sample: Ints) -> float:
+    """How far off the duals of a sample may be, as a share of their expected size."""
+    return min(0.1, 3 / len(sample) ** 0.5)
+
+
 def begin_search(
     pricer: Pricer, sections: Ints, guess: Floats | None, tolerance: float, groups: int = GROUPS
 ) -> DualSearch:
@@ -135,11 +140,11 @@ def begin_search(
             if (
                 trial.runaway
                 or pricer.deadline.past(0.3)
-                or not trial.advance(max(1e-4, tolerance))
+                or not trial.advance(max(1e-5, tolerance / 4))
             ):
                 break
         if not trial.runaway:
-            return DualSearch(pricer, linking, sections, trial.duals, 0.1, groups)
+            return DualSearch(pricer, linking, sections, trial.duals, reach_from(sample), groups)
         check_duals(pricer, trial.duals)
     if guess is None:
         return DualSearch(pricer, linking, sections, linking.first_duals(), 0.5, groups)

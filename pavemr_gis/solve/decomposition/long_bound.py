@@ -17,11 +17,12 @@ from .pricing import Groups
 # The first pass has this many boxes, times the years, times the years again or 20. With fewer, the
 # errors of merging feed on one another, and the later passes have nothing to build on.
 WIDTH, LEAST_WIDTH = 1.1, 16
-WORK = 8.0  # No pass starts after this much work on a section, times the width and the years.
-PRICE = 3e-8  # What a unit of work must stand to gain, as a share of a usual section's cost.
+WORK = 80.0  # No pass starts after this much work on a section, times the width and the years.
+PRICE = 3e-9  # What a unit of work must stand to gain, as a share of a usual section's cost.
 # The work that wider passes over the loosest sections may then take; more for a gap asked for.
 DEFAULT_WORK, ASKED_WORK = 4e6, 6e8
-SLICES = 8
+SLICES = 16
+OVERTIME = 1.5  # The seconds by which a time limit may be passed, to finish the bound.
 
 
 class LongBound:
@@ -52,22 +53,23 @@ class LongBound:
         short = (self._known - self._alike.spread(self._boxes.bounds)).sum()
         return float(short / max(abs(ceiling), 1e-300))
 
-    def prove(self, until: float) -> None:
-        """Bound every section, with less effort if that share of a time limit would be passed."""
+    def prove(self) -> None:
+        """Bound every section, unless a time limit would pass first: the plan then has that time.
+
+        Fewer boxes would be no way out. Half as many lose some 7% of the bound.
+        """
         deadline, sections = self._best.pricer.deadline, self._alike.examples
-        width, most_work = self._width, WORK * self._width * self._years
-        slices = int(np.clip(len(sections) // 40, 1, SLICES))
+        most_work = WORK * self._width * self._years
+        slices, began = int(np.clip(len(sections) // 10, 1, SLICES)), deadline.seconds
         for number in range(slices):
             self._best.report("Proving the bound", 0.3 + 0.4 * number / slices)
-            began, part = deadline.seconds, sections[number::slices]
-            work = self._boxes.improve(part, int(width), self._known, most_work, self._price)
+            part = sections[number::slices]
+            work = self._boxes.improve(part, int(self._width), self._known, most_work, self._price)
             self._work_each += work / len(sections)
-            needed = (deadline.seconds - began) * (slices - number - 1)
-            if needed > (left := deadline.seconds_until(until)) and needed:
+            needed = (deadline.seconds - began) * (slices / (number + 1) - 1)
+            if needed > max(0.0, deadline.seconds_left + OVERTIME):
                 deadline.hurried = True
-                # Giving up the later passes saves about half of the time.
-                width *= min(1.0, max(0.05, left / needed * (2 if most_work else 1)))
-                most_work = 0.0
+                return
         self._announce()
 
     def tighten(self, options: SolveOptions) -> None:
@@ -76,7 +78,7 @@ class LongBound:
         enough = CLOSE_ENOUGH if options.gap is None else options.gap
         work = DEFAULT_WORK if default else ASKED_WORK if options.time_limit is None else math.inf
         ceiling = self._weight * (float(self._known.sum()) - self._refund)
-        while best.choices is not None and best.gap > enough and self._width < WIDEST:
+        while enough < best.gap < math.inf and self._width < WIDEST:
             if default and best.gap - best.gap_to(ceiling) < max(enough, best.gap / 5):
                 return
             self._width, self._work_each, self._price = (

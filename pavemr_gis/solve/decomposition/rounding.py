@@ -1,7 +1,7 @@
 """From the master solution of policies to one policy for each section, within every limit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -62,13 +62,13 @@ def round_solution(search: DualSearch, best: Incumbent, target: float, retries: 
 
 
 @contextmanager
-def rounded_if_stopped(search: DualSearch, best: Incumbent) -> Iterator[None]:
-    """If the search is stopped, spend a moment more on making a plan of what it has."""
+def rounded_if_stopped(latest: Callable[[], DualSearch], best: Incumbent) -> Iterator[None]:
+    """If stopped, spend a moment more on making a plan of what the `latest` search has."""
     try:
         yield
     except Stopped:
         best.pricer.deadline.allow(GRACE_SECONDS)
-        round_solution(search, best, math.inf)
+        round_solution(latest(), best, math.inf)
         raise
 
 

@@ -95,7 +95,7 @@ def _plan_exactly(
     # Where rounds are cheap, settle the duals far better than the gap needs: they are reported.
     tolerance = FINE if work < 1e5 else max(FINE, min(options.target_gap, 2e-3) / 2)
     search = begin_search(pricer, np.arange(len(pricer.linking.zone)), duals, tolerance)
-    with rounded_if_stopped(search, best):
+    with rounded_if_stopped(lambda: search, best):
         _settle_duals(best, search, tolerance)
         round_solution(search, best, options.target_gap, RETRIES)
         # Better duals can close no more of the gap than the tolerance that they were left at.
