@@ -134,7 +134,8 @@ def _main_ineligibility(
     rank[list(_INELIGIBLE)] = np.arange(len(_INELIGIBLE))
     # Most sections are unsuited to some treatment, such as concrete work, which explains nothing.
     unsuited = problem.forbidden.all(axis=1) @ problem.catalogue.includes.T
-    telling = ~unsuited | no_next_best[:, None] | (not needs_valuing(problem.aim))
+    suits_none = np.delete(unsuited, NOTHING, axis=1).all(axis=1, keepdims=True)
+    telling = ~unsuited | suits_none | (not needs_valuing(problem.aim))
     by_year = []
     for t in range(problem.tree.n_years):
         by_year.append(
@@ -178,6 +179,8 @@ def _next_best_sentences(plan: Plan, work: _Picks, next_best: _Picks, extra: Flo
             return ""
         lead = "The best candidate" if own == NOTHING else "The next best choice"
         choice = f"{lead}, {names[option]} in {first + year},"
+        if abs(cost) < 0.005:
+            return f"{choice} would do as well."
         if cost < 0:
             return f"{choice} would save {_money(-cost)}, but was not fitted into the budgets."
         return f"{choice} would cost {_money(cost)} more {meaning}."

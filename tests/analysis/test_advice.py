@@ -53,6 +53,11 @@ def test_a_reason_says_how_long_the_work_lasts():
     assert (later.years["condition"] >= 80).tolist() == [True] * years + [False]
 
 
+def test_a_reason_names_no_treatment_of_another_surface():
+    reason = planned(roads(99).assign(surface="asphalt"), "1M", years=1).sections["reason"][0]
+    assert reason.endswith("the pavement is too good for it.")
+
+
 @pytest.mark.parametrize(
     ("options", "cause", "remedy"),
     [
