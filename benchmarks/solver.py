@@ -1,6 +1,7 @@
 """Times the whole `pavemr plan` command beside the first release, in the same run.
 
 python -m benchmarks.solver [--rows ten-years town ...] [--seeds 1 2 3] [--shrink 10]
+python -m benchmarks.solver --rows --files PLANNING.gpkg ...
 """
 
 import argparse
@@ -21,6 +22,12 @@ from benchmarks.cases import write_case, write_layer
 ROOT = Path(__file__).parents[1]
 RELEASE = "b7ba473"
 TOWN = ROOT / "sample_layers" / "town.gpkg"
+MASSDOT_FIELDS = {
+    "id": "ROADINVENTORY_ID",
+    "iri": "IRI:in/mi",
+    "aadt": "ADT",
+    "lanes": "NUMBEROFTRAVELLANES",
+}
 
 
 @dataclass(frozen=True)
@@ -77,9 +84,20 @@ def extract_release(folder: Path) -> Path:
     return folder / RELEASE
 
 
+def cuts(years: int) -> list[str]:
+    chances = ",".join(["0.1", "0.2", "0.3"][:years])
+    return ["--years", str(years), "--cut", "0.3", "--cut-probability", chances]
+
+
 def cases(arguments: argparse.Namespace, folder: Path) -> Iterator[tuple[str, list[str], bool]]:
     """Write each case in turn. Yields its name, its flags, and whether the release can run it."""
     case, town = folder / "case.gpkg", str(TOWN)
+    for file in arguments.files:
+        yield file.name, [str(file.resolve())], True
+    for years in arguments.years if arguments.massdot else ():
+        fields = [f"--field={role}={column}" for role, column in MASSDOT_FIELDS.items()]
+        flags = [str(arguments.massdot.resolve()), *fields, "--budget=12M", *cuts(years)]
+        yield f"MassDOT, {years} years", flags, False
     for key in arguments.rows:
         if key == "first-run":
             yield key, [town], True
@@ -91,9 +109,9 @@ def cases(arguments: argparse.Namespace, folder: Path) -> Iterator[tuple[str, li
         elif key == "layer":
             sections = 10_000 // arguments.shrink
             budget = str(write_layer(case, sections))
-            cuts = ["--cut", "0.3", "--cut-probability", "0.1,0.2,0.3"]
-            flags = [str(case), "--budget", budget, "--years", "3", *cuts]
-            yield f"Bare layer, {sections:,} × 3 × 8", flags, True
+            for years in (3, 10, 20):
+                flags = [str(case), "--budget", budget, *cuts(years)]
+                yield f"Bare layer, {sections:,} × {years} × 8", flags, years == 3
         else:
             row = replace(ROWS[key], sections=max(10, ROWS[key].sections // arguments.shrink))
             name = f"{row.sections:,} × {row.years} × {2**row.uncertain}" + ", rules" * row.rules
@@ -106,7 +124,9 @@ def cases(arguments: argparse.Namespace, folder: Path) -> Iterator[tuple[str, li
 
 def main() -> None:
     parser, rows = argparse.ArgumentParser(description=__doc__), [*OTHER_ROWS, *ROWS]
-    parser.add_argument("--rows", nargs="+", choices=rows, default=rows)
+    parser.add_argument("--rows", nargs="*", choices=rows, default=rows)
+    parser.add_argument("--files", nargs="+", type=Path, default=[], help="more planning files")
+    parser.add_argument("--massdot", type=Path, help="its road layer, to plan at each of --years")
     parser.add_argument("--seeds", nargs="+", type=int, default=[1])
     kinds = ["plain", "rough"]
     parser.add_argument("--kinds", nargs="+", choices=kinds, default=kinds)
