@@ -181,6 +181,8 @@ def _next_best_sentences(plan: Plan, work: _Picks, next_best: _Picks, extra: Flo
         choice = f"{lead}, {names[option]} in {first + year},"
         if abs(cost) < 0.005:
             return f"{choice} would do as well."
+        if cost < 0 and option == NOTHING:
+            return "It only just pays, and uses money that no better work fits."
         if cost < 0:
             return f"{choice} would save {_money(-cost)}, but was not fitted into the budgets."
         return f"{choice} would cost {_money(cost)} more {meaning}."

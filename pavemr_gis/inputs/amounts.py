@@ -19,7 +19,7 @@ _CURRENCY = re.compile(
 )
 _AMOUNT = re.compile(r"([-+]?)\s*([\d.][\d.,'’_\s]*?(?:e[-+]?\d+)?)\s*([a-z]*)")
 _ONE_DOT_GROUP = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-_HOW = "Write it as 2500000, 2.5M or $2,500,000."
+_HOW = "Write it as 45.50, 2.5M or $2,500,000."
 
 
 def read_number(value: object) -> float:

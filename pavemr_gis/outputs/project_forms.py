@@ -1,5 +1,6 @@
 """Labels, locked fields, defaults and form layouts, as elements for a `Style`'s `extra`."""
 
+import textwrap
 from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, SubElement  # nosec B405
 
@@ -70,7 +71,8 @@ def form_layout(groups: Iterable[FieldGroup], *, as_tabs: bool) -> list[Element]
     for title, text, columns in groups:
         box = SubElement(form, "attributeEditorContainer", name=title, showLabel="1")
         box.attrib |= {"columnCount": "1", "groupBox": str(int(not as_tabs))}
-        SubElement(box, "attributeEditorTextElement", name="Help", showLabel="0").text = text
+        lines = textwrap.fill(text, 64)  # QGIS would widen the form to a long line.
+        SubElement(box, "attributeEditorTextElement", name="Help", showLabel="0").text = lines
         for column in columns:
             SubElement(box, "attributeEditorField", name=column, showLabel="1")
     return [kind, form]

@@ -46,6 +46,7 @@ _WHEN_EMPTY = {
     "commitments": {"treatment": "No work"},
     "decision_tree": {"treatment": "No work"},
     "treatments": {"cost_unit": "m2"},
+    "spend_limits": {"over": "Each year"},
 }
 _COMBINED = ("commitments", "past_works")
 _FREE_TEXT = {"treatments": ("treatment", "treatment_group"), "past_works": ("year",)}
@@ -67,6 +68,7 @@ class TableForms:
         self.labels: dict[str, dict[object, str]] = {
             column: {value: str(value) for value in values} for column, values in listed.items()
         }
+        self.labels["over"] = {"year": "Each year", "plan": "The years together"}
         for column in ("band", *(f"band_{name}" for name in INDICATORS)):
             self.labels[column] = {band: f"{band}: {span}" for band, span in bands.items()}
 

@@ -102,12 +102,15 @@ def _in_words(plan: StoredPlan, amendment: Amendment) -> tuple[str, str]:
 def _cost_in_words(outcome: dict[str, Any], summary: dict[str, Any]) -> str:
     money = partial(Words(summary["currency"]).money, short=True)
     added = outcome["expected_cost_added"]
-    change = f"{'rises' if added > 0 else 'falls'} by {money(abs(added))}, to"
-    name, meaning = "expected cost", "road users' costs included"
-    if summary.get("aim") == "condition":
-        name, meaning = "score", "which nobody pays: a lower one means better roads"
-    words = f"The {name} {change if round(added) else 'stays at'} "
-    words += f"{money(outcome['expected_cost'])}, {meaning}."
+    if summary.get("aim") != "condition":
+        change = f"{'rises' if added > 0 else 'falls'} by {money(abs(added))}, to"
+        words = f"The expected cost {change if round(added) else 'stays at'} "
+        words += f"{money(outcome['expected_cost'])}, road users' costs included."
+    elif round(added):
+        words = f"Over the years, the roads {'lose' if added > 0 else 'gain'} as much condition "
+        words += f"as about {money(abs(added))} would buy."
+    else:
+        words = "Over the years, the roads fare as before."
     gaps = [outcome["gap_money_before"], outcome["gap_money"]]
     if None in gaps:
         return f"{words} No gap is proved, so some of that may come from the search alone."

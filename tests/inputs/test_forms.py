@@ -29,6 +29,7 @@ def test_rows_entered_through_the_forms_of_real_qgis_reach_the_problem(tmp_path)
     assert seen["commitments"]["treatment"][:2] == ["(No work)", "1: Safety patching"]
     assert seen["treatments"]["labels"]["gain_thermal"] == "Cracking rises by [gain_thermal]"
     assert seen["treatments"]["tabs"][:2] == ["Name and price", "Effect"]
+    assert seen["spend_limits"]["over"][-1] == "The years together"
     assert seen["legend"][0] == "Poor (below 50)"
     assert after.committed[3].tolist() == [-1, 6, -1]
     assert [(rule.label, rule.limit) for rule in after.rules] == [(f"district {district}", 0.1)] * 3

@@ -241,10 +241,11 @@ def _surveyed(tables: list[Aligned], unchanged: Flags) -> Floats:
 def _no_measure(tables: list[Aligned]) -> str:
     files = " or ".join(table.readings.table.name for table in reversed(tables))
     columns = [column for table in reversed(tables) for column in table.readings.table.columns]
+    roles = ("pci=COLUMN", "iri=COLUMN:in/mi", "grade=COLUMN", "rating=COLUMN:1-10")
+    ways = "; ".join(option("fields", role) for role in roles)
     return (
-        f"No condition was recognised in {files}. Name its column, as "
-        f"{option('fields', 'pci=COLUMN')}, iri=COLUMN:in/mi, rating=COLUMN:1-10 (worst first) or "
-        f"grade=COLUMN, or add a table of ratings with {option('join')}. The columns are "
+        f"No condition was recognised in {files}. Name its column in one of these ways: {ways} "
+        f"(worst first). Or add a table of ratings with {option('join')}. The columns are "
         f"{some(dict.fromkeys(columns), 60)}. "
         + likely_ratings([table.readings.table for table in reversed(tables)], Words())
     ).strip()
