@@ -1,6 +1,7 @@
 """Markers and fixtures for every test."""
 
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,8 @@ from tests.running import SHARED, TOWN
 
 
 def pytest_configure(config):
+    # A shell starts its background jobs deaf to Ctrl-C, which several tests press.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "shared: needs the outside cases and data in ../shared")
     config.addinivalue_line("markers", "qgis: starts real QGIS; skipping is a failure in CI")
     config.addinivalue_line("markers", "browser: starts Chromium; skipping is a failure in CI")

@@ -8,6 +8,10 @@ from qgis.core import QgsApplication, QgsProcessingOutputLayerDefinition, QgsPro
 from qgis.PyQt.QtWidgets import QTextEdit
 from stage import FOLDER, drawn, picture, seen, until
 
+# A batch dialog handles events while it logs its end, so the script's next step can run inside that
+# call. Were the dialog freed then, QGIS would crash on returning to it.
+BATCH_DIALOGS = []
+
 
 def log_of(dialog):
     return dialog.findChild(QTextEdit, "txtLog").toPlainText()
@@ -33,6 +37,7 @@ def run_batch(algorithm, rows, **shared):
     """`rows` has each output's file name, with its own parameters."""
     made = QgsApplication.processingRegistry().createAlgorithmById(algorithm)
     dialog = BatchAlgorithmDialog(made, parent=utils.iface.mainWindow())
+    BATCH_DIALOGS.append(dialog)
     dialog.show()
     panel = dialog.mainWidget()
     while panel.batchRowCount() < len(rows):
