@@ -184,4 +184,6 @@ class _Builder:
         return status == 0
 
     def _last_line(self) -> str:
-        return self.lines[-1] if self.lines else ""
+        """Pip's last error, if any: its two streams arrive in no fixed order."""
+        errors = [line for line in self.lines if line.startswith("ERROR: ")]
+        return (errors or self.lines or [""])[-1]
