@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from pavemr_gis import inputs
+from pavemr_gis.analysis.network import money_per_point
 from pavemr_gis.inputs.sources import match_ids
 from pavemr_gis.inputs.table import name_key
 from pavemr_gis.inputs.treatments import treatments_in
@@ -52,6 +53,7 @@ def amend(
         "expected_cost": costs[1],
         "expected_cost_added": costs[1] - costs[0],
         "objective_added": after.objective - before.plan.objective,
+        "money_per_point": money_per_point(before.plan.outcome),
         "gap_money_before": before.plan.gap_money,
         "gap_money": after.gap_money,
     }

@@ -101,7 +101,8 @@ def _in_words(plan: StoredPlan, amendment: Amendment) -> tuple[str, str]:
 
 def _cost_in_words(outcome: dict[str, Any], summary: dict[str, Any]) -> str:
     money = partial(Words(summary["currency"]).money, short=True)
-    added = outcome["expected_cost_added"]
+    # A project saved before the condition aim existed has no such rate: its points are money.
+    added = outcome.get("money_per_point", 1.0) * outcome["expected_cost_added"]
     if summary.get("aim") != "condition":
         change = f"{'rises' if added > 0 else 'falls'} by {money(abs(added))}, to"
         words = f"The expected cost {change if round(added) else 'stays at'} "
@@ -115,7 +116,7 @@ def _cost_in_words(outcome: dict[str, Any], summary: dict[str, Any]) -> str:
     if None in gaps:
         return f"{words} No gap is proved, so some of that may come from the search alone."
     if abs(outcome["objective_added"]) < max(gaps):
-        return f"{words} The difference is within the proved gap of {money(max(gaps))}."
+        return f"{words} The difference is within the proved gap."
     return words
 
 

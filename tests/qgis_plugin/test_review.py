@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import pavemr_gis
+from pavemr_gis.analysis.network import money_per_point
 from tests.qgis_plugin.real_qgis import HERE
 from tests.running import TOWN, pavemr, query
 
@@ -169,7 +170,9 @@ def test_planning_again_keeps_the_first_plan_and_shows_what_moved(seen, plan, ho
     moved = pavemr_gis.diff(before, after).changes.query("change != 'unchanged'")
     assert maps(view["groups"][0])["What moved"]["ids"] == sorted(moved["section_id"])
     assert (len(view["moves"]), view["waiting"]) == (len(moved), [])
-    assert says(view, f"{pavemr_gis.model.short_money(after.summary['expected_cost'])}, which no")
+    added = after.summary["expected_cost"] - before.summary["expected_cost"]
+    worth = pavemr_gis.model.short_money(added * money_per_point(before.plan.outcome))
+    assert says(view, f"{worth} would buy")
     assert says(seen["pinned"], "Pinned: Microsurfacing in 2028.")
 
 
