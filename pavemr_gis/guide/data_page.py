@@ -88,7 +88,7 @@ def findings_view(checked: CheckResult) -> View:
         f"Length {summary['length_m'] / METRES[long]:,.1f} {long}, "
         f"area {summary['area_m2'] / SQUARE_METRES[flat]:,.0f} {flat.replace('2', '²')}, "
         f"mean {summary['condition_name']} "
-        f"{summary['condition']:.{scale(summary['condition_scale']).decimals + 1}f}."
+        f"{summary['condition']:.{scale(summary['condition_scale']).decimals + 1}f} as surveyed."
     )
     doubts = []
     for kind, rows in checked.problems.groupby("kind", sort=False):

@@ -83,7 +83,9 @@ class SideBySide(QDialog):
         mine, theirs = (figures_of(each, year, 1) for each in self.plans)
         self.figures.clear()
         for key, new in theirs.items():
-            old, start = mine.get(key), "" if new.start is None else new.text(new.start)
+            old = mine.get(key)
+            # As the panel has it: another budget can make other projects, and so another backlog.
+            start = "" if (first := (old or new).start) is None else new.text(first)
             before, change = (old.text(old.value), new.change_from(old)) if old else ("", "")
             add_row(self.figures, [new.name, start, before, new.text(new.value), change], key, 1)
         fit_height(self.figures, 4)

@@ -69,6 +69,9 @@ def _scale_unit(item: Field, read: list[Readings]) -> str | None:
 
 
 def samples(cells: pd.Series) -> tuple[str, ...]:
-    """The first few different values."""
-    different = dict.fromkeys(filter(None, texts(cells.head(200))))
+    """The first few different values, without the noise in a stored number's last digits."""
+    first = cells.head(200)
+    if pd.api.types.is_float_dtype(first):
+        first = first.round(10)
+    different = dict.fromkeys(filter(None, texts(first)))
     return tuple(text[:60] for text in different)[:SAMPLES]

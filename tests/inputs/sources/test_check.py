@@ -106,3 +106,8 @@ def test_what_changes_the_plan_is_said_first_and_the_defaults_in_one_line(capsys
     lines = capsys.readouterr().err.splitlines()
     assert [line.split(":")[1] for line in lines[:3]] == [" Section D", " Section X", " Section Y"]
     assert [line for line in lines if "traffic" in line or "inferred" in line] == lines[-1:]
+
+
+def test_sample_values_leave_out_the_noise_in_a_stored_number():
+    reading = pavemr_gis.check(roads(pci=[60, 70], Width=[7.1 + 0.1, 8])).reading
+    assert {role["role"]: role["samples"] for role in reading["roles"]}["width"] == ("7.2", "8")
