@@ -36,7 +36,8 @@ def check_output(
             raise InputError(f"The output {path} must end in {' or '.join(suffixes)}.")
         if not path.parent.is_dir():
             raise InputError(f"The folder {path.parent} does not exist. Create it first.")
-        if path.exists():
+        with suppress(FileNotFoundError):
+            path.stat()  # From Python 3.14, `exists` hides that a name is too long.
             _check_replaceable(path, overwrite, inputs)
         _new_folder(path.resolve().parent, _prefix(path)).rmdir()
     except OSError as error:

@@ -31,13 +31,14 @@ def in_geopackage(path: Path, layer: str) -> Domains:
 def in_geodatabase(path: Path, layer: str) -> Domains:
     import pyogrio
 
-    names, definitions = pyogrio.raw.read(
-        path, "GDB_Items", columns=["Name", "Definition"], read_geometry=False, LIST_ALL_TABLES=True
-    )[3]
+    wanted = ["Name", "Definition"]
+    items = pyogrio.read_dataframe(
+        path, "GDB_Items", columns=wanted, read_geometry=False, LIST_ALL_TABLES="YES"
+    )
     words: dict[str | None, dict[str | None, str]] = {}
     columns: dict[str, str | None] = {}
-    for name, definition in zip(names, definitions, strict=True):
-        if definition and "DomainName" in definition:
+    for name, definition in items[wanted].dropna().to_numpy():
+        if "DomainName" in definition:
             item = ElementTree.fromstring(definition)  # nosec B314
             if codes := item.findall("CodedValues/CodedValue"):
                 pairs = ((code.findtext("Code"), code.findtext("Name", "")) for code in codes)

@@ -25,8 +25,12 @@ OPTIMISATION = {"opt": 2, "loop_vectorize": False}
 class _KernelLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         """Leave out the first of Numba's two passes, which only serves reference counts."""
-        passes, builder = self._codegen._module_pass_manager(**OPTIMISATION)
-        passes.run(self._final_module, builder)
+        try:
+            passes, builder = self._codegen._module_pass_manager(**OPTIMISATION)
+        except (AttributeError, TypeError):  # Another release of Numba, such as 0.61.
+            super()._optimize_final_module()
+        else:
+            passes.run(self._final_module, builder)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
