@@ -33,6 +33,8 @@ def improve(
     value, activity = _priced(pricer, duals, pool, choices)
     excess = float((value - floor).sum() + (duals[hard] * slack).sum())
     arcs = _small_core(pricer, duals, pool, 0.7 * excess)
+    if not len(arcs.keys):  # Every section has too many choices of equal worth to list.
+        return
     joint, size = JointSearch(pricer, duals, arcs), 8.0
     freedom = _freedom(pricer, arcs, pool)
     for _ in range(tries):
