@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QTextEdit
 from stage import FOLDER, drawn, picture, seen, until
 
 # A batch dialog handles events while it logs its end, so the script's next step can run inside that
-# call. Were the dialog freed then, QGIS would crash on returning to it.
+# call. Closing or dropping the dialog then frees it, and QGIS crashes on returning to it.
 BATCH_DIALOGS = []
 
 
@@ -52,4 +52,4 @@ def run_batch(algorithm, rows, **shared):
     # In the background since QGIS 3.26.
     yield from until(lambda: "Batch execution completed" in log_of(dialog))
     seen[f"{algorithm} batch log"] = log_of(dialog)
-    dialog.close()
+    dialog.hide()

@@ -17,6 +17,7 @@ from qgis.PyQt.QtWidgets import QApplication
 FOLDER = Path(os.environ["FOLDER"])
 STUCK_SECONDS = int(os.environ.get("STUCK_SECONDS", 120))
 seen = {"errors": []}
+faulthandler.enable(sys.__stderr__)
 
 
 def picture(name):
