@@ -31,7 +31,7 @@ from pavemr_gis.remedies import option
 
 from .history import PAVED, last_paved, read_history
 from .screening import screened
-from .wide import YEAR_IN_NAME, named_in, without, yearly_fields
+from .wide import YEAR_IN_NAME, empty_years, named_in, without, yearly_fields
 
 LABELS = ["family", "surface", "road_class"]
 _ROLES = ("id", "family", "surface", "class", "surveyed", *MEASURES)
@@ -107,8 +107,13 @@ class _Reader:
             raise InputError(missing_column(self.paved, tables, asked_by))
 
     def read(self, table: Table, file_name: str) -> None:
+        if not len(table):
+            raise InputError(f"{table.name} has no rows. Export the survey again, or leave it out.")
         yearly = yearly_fields(table, self.given, self.words)
-        plain = without(table, {field.column for fields in yearly.values() for field in fields})
+        if empty := empty_years(table, yearly):
+            self.findings.note(f"Not used, since it is empty: {some(empty)} of {table.name}.")
+        dated = (field.column for fields in yearly.values() for field in fields)
+        plain = without(table, {*dated, *empty})
         fields = self._plain_fields(plain)
         every = [*fields, *(field for each in yearly.values() for field in each)]
         used = some((f"{field.role} = {field.spelt}" for field in every), 16)

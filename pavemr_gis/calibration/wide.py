@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from pavemr_gis.inputs.cells import is_blank
 from pavemr_gis.inputs.findings import Findings
 from pavemr_gis.inputs.sources.fields import Field, resolve
 from pavemr_gis.inputs.sources.naming import named_fields
@@ -37,7 +38,7 @@ def _dated_columns(table: Table) -> dict[str, dict[int, str]]:
     spelled: dict[str, str] = {}
     for column in table.frame:
         stem, year = _stem_and_year(column)
-        if year and table.cells(column).notna().any():
+        if year and not is_blank(table.cells(column)).all():
             stems.setdefault(spelled.setdefault(squash(stem), stem), {}).setdefault(year, column)
     return {
         stem: columns
@@ -77,6 +78,17 @@ def yearly_fields(table: Table, given: Mapping[str, str], words: Words) -> dict[
             for year, column in stems[field.column].items():
                 fields.setdefault(year, []).append(replace(field, table=table, column=column))
     return dict(sorted(fields.items()))
+
+
+def empty_years(table: Table, yearly: Mapping[int, list[Field]]) -> list[str]:
+    """The columns that wait for a survey of one of these measures, and hold nothing yet."""
+    stems = {squash(_stem_and_year(f.column)[0]) for fields in yearly.values() for f in fields}
+    dated = ((column, *_stem_and_year(column)) for column in table.frame)
+    return [
+        column
+        for column, stem, year in dated
+        if year and squash(stem) in stems and is_blank(table.cells(column)).all()
+    ]
 
 
 def without(table: Table, columns: set[str]) -> Table:

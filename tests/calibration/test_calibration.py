@@ -104,6 +104,21 @@ def test_a_column_for_each_year_reads_as_a_row_for_each_year(heading, fields):
     pd.testing.assert_frame_equal(found.sections, expected.sections)
 
 
+@pytest.mark.parametrize("nothing", ["", "N/A", np.nan])
+def test_a_column_that_waits_for_its_survey_is_passed_over_with_a_note(nothing):
+    wide = surveys().pivot(index="id", columns="year", values="pci").add_prefix("PCI_")
+    findings = Findings()
+    found = read_surveys([wide.assign(PCI_2025=nothing)], None, gather({}), findings)
+    assert sorted(set(found.readings["year"])) == [2020, 2021, 2023, 2024]
+    assert any("it is empty: PCI_2025" in note for note in findings.notes)
+
+
+def test_a_survey_with_only_its_headings_is_refused_as_empty(tmp_path):
+    surveys().head(0).to_csv(tmp_path / "pci.csv", index=False)
+    with pytest.raises(InputError, match=r"pci\.csv has no rows"):
+        pavemr_gis.calibrate(tmp_path / "pci.csv")
+
+
 def test_an_id_of_two_columns_and_zeros_for_not_rated_are_read_as_in_a_plan():
     rows = surveys(years=(2020, 2022)).eval("street = id // 10").eval("block = id % 10")
     rows.loc[:6, "pci"] = 0
