@@ -1,5 +1,6 @@
 """Each section's length, width, area and traffic: stated, measured, or by default."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from pavemr_gis.model import Flags, Floats, InputError
 from pavemr_gis.remedies import option
+from pavemr_gis.units import FOOT
 
 from ..findings import Findings
 from ..wording import counted
@@ -34,6 +36,14 @@ def first_known(*choices: Floats) -> Floats:
     for choice in choices[1:]:
         result = np.where(np.isnan(result), choice, result)
     return result
+
+
+def _width(metres: float) -> str:
+    return f"{metres:.3g} m ({metres / FOOT:.0f} ft)"
+
+
+def _length(metres: float) -> str:
+    return f"{metres:,.0f} m ({metres / FOOT:,.0f} ft)"
 
 
 @dataclass(eq=False)
@@ -69,14 +79,16 @@ class Sizer:
             width = np.where(np.isnan(area), width, np.nan)
         width = first_known(width, area / length)
         usual_lanes = first_known(np.clip(np.floor(width / lane_width + 0.25), 1, 8), class_lanes)
-        lanes = self._fill("lanes", "number of lanes", lanes, usual_lanes, "{:g} lanes")
-        width = self._fill("width", "width", width, lanes * lane_width, "{:.3g} m")
+        lanes = self._fill("lanes", "number of lanes", lanes, usual_lanes, "{:g} lanes".format)
+        width = self._fill("width", "width", width, lanes * lane_width, _width)
         area = first_known(area, length * width)
         return {"length_m": length, "width_m": width, "area_m2": area, "lanes": lanes}
 
     def traffic(self) -> dict[str, Floats]:
         usual = self.defaults["aadt"].to_numpy(float)
-        aadt = self._fill("aadt", "traffic", self._stated("aadt"), usual, "{:,.0f} vehicles a day")
+        aadt = self._fill(
+            "aadt", "traffic", self._stated("aadt"), usual, "{:,.0f} vehicles a day".format
+        )
         share = self.unknown
         for table in self._having("trucks"):
             values = table.values["trucks"].to_numpy(float)
@@ -86,7 +98,7 @@ class Sizer:
         usual = self.defaults["truck_share"].to_numpy()
         return {
             "aadt": aadt,
-            "truck_share": self._fill("trucks", "truck share", share, usual, "{:.0%}"),
+            "truck_share": self._fill("trucks", "truck share", share, usual, "{:.0%}".format),
         }
 
     def _having(self, role: str) -> list[Aligned]:
@@ -279,14 +291,16 @@ class Sizer:
         known = length[np.isfinite(length)]
         usual = float(np.median(known)) if len(known) else DEFAULT_LENGTH_M
         what = "length" if drawn.geometry is None else "line or length"
-        return self._fill("length", what, length, np.full(len(length), usual), "{:,.0f} m")
+        return self._fill("length", what, length, np.full(len(length), usual), _length)
 
-    def _fill(self, role: str, what: str, values: Floats, usual: Floats, form: str) -> Floats:
+    def _fill(
+        self, role: str, what: str, values: Floats, usual: Floats, form: Callable[[float], str]
+    ) -> Floats:
         """The values with defaults in their gaps, listed by section unless that says nothing."""
         gaps = np.isnan(values) & self.planned
         kind = f"default_{role}"
         if gaps.any() and (self.costs_given or np.isnan(values).all()):
-            low, high = (form.format(v) for v in (usual[gaps].min(), usual[gaps].max()))
+            low, high = (form(v) for v in (usual[gaps].min(), usual[gaps].max()))
             span = low if low == high else f"{low} to {high}"
             self.findings.problem(
                 kind,
@@ -294,6 +308,6 @@ class Sizer:
                 f"Assumed: {span}. To name a column: {option('fields', f'{role}=COLUMN')}",
             )
         else:
-            actions = [f"Assumed: {form.format(value)}." for value in usual[gaps]]
+            actions = [f"Assumed: {form(value)}." for value in usual[gaps]]
             self.findings.each(kind, self.sections.ids[gaps], f"No {what} is given.", actions)
         return first_known(values, usual)
