@@ -12,6 +12,7 @@ from pavemr_gis.inputs.wording import counted
 from pavemr_gis.model import Plan, short_money
 from pavemr_gis.model.money import rounded_up
 from pavemr_gis.planfile.result import PlanResult
+from pavemr_gis.revise.revised import RevisedPlan
 
 from .findings import show_findings
 from .flags import INPUTS
@@ -74,9 +75,17 @@ def show_plan(terminal: Terminal, result: PlanResult) -> None:
         terminal.warn(summary["warning"])
 
 
-def cost_name(result: PlanResult) -> str:
-    """What to call `expected_cost`."""
-    return "Expected cost" if is_money(result.plan.problem) else "Score (lower is better)"
+def cost_of_revision(revised: RevisedPlan) -> str:
+    """What a change to a plan costs: in money, or else in the works that would make up for it."""
+    added = revised.summary["expected_cost_added"] * revised.summary["money_per_point"]
+    if is_money(revised.plan.plan.problem):
+        return f"Expected cost added: {short_money(added)}"
+    if not round(added):
+        return "Over the years, the roads fare as before."
+    return (
+        f"Over the years, the roads {'lose' if added > 0 else 'gain'} as much condition as about "
+        f"{short_money(abs(added))} would buy."
+    )
 
 
 def _show_years(terminal: Terminal, result: PlanResult) -> None:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from pavemr_gis.analysis.network import money_per_point
 from pavemr_gis.fieldwork.packages import components, number_packages
 from pavemr_gis.inputs.streets import Streets
 from pavemr_gis.model import (
@@ -67,6 +68,7 @@ def consolidate(
         "sections_changed": int(np.count_nonzero((before.choices != after.choices).any(axis=1))),
         "expected_cost_added": after.outcome.expected_cost - before.outcome.expected_cost,
         "objective_added": after.objective - before.objective,
+        "money_per_point": money_per_point(before.outcome),
         "objective": after.objective,
         "bound": after.bound,
         "gap_before": before.gap,

@@ -103,7 +103,8 @@ def _cost_in_words(outcome: dict[str, Any], summary: dict[str, Any]) -> str:
     money = partial(Words(summary["currency"]).money, short=True)
     # A project saved before the condition aim existed has no such rate: its points are money.
     added = outcome.get("money_per_point", 1.0) * outcome["expected_cost_added"]
-    if summary.get("aim") != "condition":
+    is_condition = summary.get("aim") == "condition"
+    if not is_condition:
         change = f"{'rises' if added > 0 else 'falls'} by {money(abs(added))}, to"
         words = f"The expected cost {change if round(added) else 'stays at'} "
         words += f"{money(outcome['expected_cost'])}, road users' costs included."
@@ -116,7 +117,8 @@ def _cost_in_words(outcome: dict[str, Any], summary: dict[str, Any]) -> str:
     if None in gaps:
         return f"{words} No gap is proved, so some of that may come from the search alone."
     if abs(outcome["objective_added"]) < max(gaps):
-        return f"{words} The difference is within the proved gap."
+        size = "" if is_condition else f" of {money(max(gaps))}"
+        return f"{words} The difference is within the proved gap{size}."
     return words
 
 

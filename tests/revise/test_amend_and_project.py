@@ -9,7 +9,9 @@ import pytest
 
 import pavemr_gis
 from pavemr_gis import InputError, NoPlanError, amend
-from pavemr_gis.model import NOTHING, replay
+from pavemr_gis.analysis.network import money_per_point
+from pavemr_gis.model import NOTHING, replay, short_money
+from pavemr_gis.planfile import open_plan
 from pavemr_gis.revise.minimal_change import with_fewest_changes
 from tests.running import TEN_SECTIONS, pavemr, query
 
@@ -83,6 +85,16 @@ def test_the_command_pins_no_work_and_never_replaces_its_input(plan, tmp_path):
     left = "SELECT * FROM works WHERE section_id = 'c' OR (section_id = '12' AND year = 2028)"
     assert query(tmp_path / "new.gpkg", left) == []
     assert pavemr("amend", plan, *flags, "-o", plan, "--overwrite").returncode == 2
+
+
+def test_the_command_tells_what_a_ban_costs_as_the_works_that_would_make_up_for_it(
+    town_plan, tmp_path
+):
+    dearest = query(town_plan, "SELECT section_id FROM works ORDER BY agency_cost DESC")[0][0]
+    done = pavemr("amend", town_plan, "--forbid", dearest, "any", "any", "-o", tmp_path / "a.gpkg")
+    before, after = (open_plan(path).plan.outcome for path in (town_plan, tmp_path / "a.gpkg"))
+    worth = (after.expected_cost - before.expected_cost) * money_per_point(before)
+    assert f"lose as much condition as about {short_money(worth)} would buy" in done.stdout
 
 
 def test_pinning_what_is_certain_anyway_moves_nothing(town_plan):

@@ -51,15 +51,13 @@ def command(terminal: Terminal, plan: str, output: Path, overwrite: bool, **opti
     then shows what moved.
     """
     from pavemr_gis.api.revisions import amend
-    from pavemr_gis.model import short_money
 
-    from ..overview import cost_name, show_plan
+    from ..overview import cost_of_revision, show_plan
 
     revised = amend(plan, progress=terminal.progress, **options)
     terminal.progress("Writing the plan")
     revised.write(output, overwrite=overwrite)
     show_plan(terminal, revised.plan)
-    added = short_money(revised.summary["expected_cost_added"])
-    terminal.say(f"{cost_name(revised.plan)} added: {added}")
+    terminal.say(cost_of_revision(revised))
     terminal.say(f"Wrote {output}")
     terminal.result({"output": output, **revised.summary})

@@ -35,7 +35,7 @@ def command(
     from pavemr_gis.api.revisions import consolidate
     from pavemr_gis.model import short_money
 
-    from ..overview import cost_name
+    from ..overview import cost_of_revision
 
     revised = consolidate(plan, mobilisation_cost, tolerance=tolerance, progress=terminal.progress)
     terminal.progress("Writing the plan")
@@ -45,7 +45,7 @@ def command(
         f"Packages in the announced plan: {found['packages_before']:,} before, "
         f"{found['packages_after']:,} now; {found['sections_changed']:,} sections changed.\n"
         f"Expected mobilisation saved: {short_money(found['expected_mobilisation_saved'])}\n"
-        f"{cost_name(revised.plan)} added: {short_money(found['expected_cost_added'])}"
+        f"{cost_of_revision(revised)}"
     )
     if found["gap"] is None:
         terminal.say("Gap: none proved")
