@@ -10,7 +10,7 @@ import pandas as pd
 from pavemr_gis.inputs.config import Request
 from pavemr_gis.inputs.data import Network
 from pavemr_gis.inputs.findings import Findings
-from pavemr_gis.inputs.precedence import given_settings, table_frames
+from pavemr_gis.inputs.precedence import tables_and_settings
 from pavemr_gis.inputs.profiles import built_in
 from pavemr_gis.inputs.profiles.choice import choose_profile
 from pavemr_gis.inputs.roads import Roads
@@ -142,8 +142,7 @@ def starting_point(surveys: Surveys, request: Request, findings: Findings) -> St
     """Choose the profile as a plan does, and read any curves and treatments that the user gave."""
     sections = surveys.sections.assign(planned=True, area_m2=1.0)
     network = Network("the surveys", sections, (), {}, pd.DataFrame(), (), surveys.scale.setting)
-    frames = table_frames(network, request)
-    given = given_settings({}, request, frames)
+    frames, given = tables_and_settings(network, {}, request)
     profile = choose_profile(network, request, {}, given, False, findings)
     settings = read_settings({**profile.settings, **given}, network.scale)
     treatments, curves = (

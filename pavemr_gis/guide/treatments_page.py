@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pavemr_gis.inputs.data import Network
+from pavemr_gis.inputs.prices import usual_prices
 from pavemr_gis.inputs.profiles import BUILT_IN, PROFILE_TABLES, built_in
 from pavemr_gis.inputs.scales import Scale
 from pavemr_gis.inputs.settings import setting_key
@@ -46,7 +47,8 @@ def treatments_view(draft: Draft, grid: TreeGrid, has_rough_prices: bool) -> Vie
     symbols, settings = option_symbols(grid.problem.catalogue)[1:], grid.settings
     known = _known_treatment(draft, grid)
     unit, size = grid.shown_unit(known)
-    listed = grid.loader.tables["treatments"].numbers("unit_cost")[known] * size
+    treatments, sections = grid.loader.tables["treatments"], grid.loader.network.sections
+    usual = usual_prices(treatments, sections, settings.heavy_traffic_aadt)[known] * size
     profiles = {name: f"{name.capitalize()}: {built_in(name).description}" for name in BUILT_IN}
     rough = " Unless scaled, they are rough US figures." * has_rough_prices
     tree = {
@@ -58,7 +60,7 @@ def treatments_view(draft: Draft, grid: TreeGrid, has_rough_prices: bool) -> Vie
         "treatments": [
             [t.code, t.name, s.colour] for t, s in zip(grid.listed, symbols, strict=False)
         ],
-        "known_hint": f"now {_price(listed)} {_per(settings.currency, unit)}",
+        "known_hint": f"now {_price(usual)} {_per(settings.currency, unit)}",
         "note": NOTE + rough,
     }
     choices = {

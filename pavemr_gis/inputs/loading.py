@@ -20,8 +20,8 @@ from .decision_tree import read_tree
 from .findings import Findings
 from .map_rules import PLACES, resolve_layers
 from .options import InputOptions, Source, input_files
-from .precedence import given_settings, table_frames, with_implied
-from .prices import at_profile_prices, price_level, scale_prices
+from .precedence import tables_and_settings, with_implied
+from .prices import at_profile_prices, price_level, scale_prices, usual_prices
 from .profiles.choice import choose_profile
 from .roads import Roads
 from .schema import TABLES
@@ -79,11 +79,10 @@ class Loader:
         else:
             self.network = source
         self.input_files = tuple(input_files(source, options))
-        frames = table_frames(self.network, request)
         in_file = given_in(
             Table("settings", self.network.tables.get("settings"), self.network.source)
         )
-        given = given_settings(in_file, request, frames)
+        frames, given = tables_and_settings(self.network, in_file, request)
         self.profile = choose_profile(
             self.network, request, in_file, given, for_milp, self.findings
         )
@@ -166,8 +165,9 @@ class Loader:
         )
         level = 1.0 if is_default else price_level(full, profile)
         if settings.known_price is not None:
+            usual = usual_prices(full, self.network.sections, settings.heavy_traffic_aadt)
             with about(f"{self.given['known_price'][1]}, known_price"):
-                scale_prices(settings.known_price, full, catalogue, rough, self.findings)
+                scale_prices(settings.known_price, full, usual, catalogue, rough, self.findings)
         if is_default or (settings.known_price is not None and rough.any()):
             scaled = settings.mobilisation_cost * price_level(full, profile) / level
             self.settings = replace(settings, mobilisation_cost=round(scaled, 2))

@@ -11,9 +11,27 @@ from .settings import Given, Settings, given_in
 from .sources import read_table
 from .table import Table
 
+Frames = dict[str, tuple[pd.DataFrame, str]]
+"""Each table's rows and their origin."""
 
-def table_frames(network: Network, request: Request) -> dict[str, tuple[pd.DataFrame, str]]:
-    """Each table's rows and their origin. A table that is given apart replaces the file's."""
+
+def tables_and_settings(network: Network, in_file: Given, request: Request) -> tuple[Frames, Given]:
+    """The source file's, overridden by the tables that are given apart and then by the options."""
+    frames, given = _frames(network, request), dict(in_file)
+    if "treatments" in request.tables:  # The file's word was on its own catalogue.
+        given.pop("builtin_treatments", None)
+    if "settings" in request.tables:
+        given |= given_in(Table("settings", *frames["settings"]))
+    elif request.tables.keys() & {"wear_curves", "deterioration"}:
+        # New curves choose their own rule, but the paper's two both suit curves by age.
+        by_condition = str(given.get("curve_rule", [""])[0]) == "condition"
+        if by_condition != ("wear_curves" in request.tables):
+            given.pop("curve_rule", None)
+            frames.pop("wear_curves" if by_condition else "deterioration", None)
+    return frames, {**given, **request.settings}
+
+
+def _frames(network: Network, request: Request) -> Frames:
     frames = {name: (rows, network.source) for name, rows in network.tables.items()}
     for name, (source, origin) in request.tables.items():
         if isinstance(source, pd.DataFrame):
@@ -21,27 +39,6 @@ def table_frames(network: Network, request: Request) -> dict[str, tuple[pd.DataF
         else:
             frames[name] = read_table(source, name, request.options["settings"]), Path(source).name
     return frames
-
-
-def given_settings(
-    in_file: Given, request: Request, frames: dict[str, tuple[pd.DataFrame, str]]
-) -> Given:
-    """The source file's settings, overridden by a table of them and then by the options."""
-    given = dict(in_file)
-    if "treatments" in request.tables:  # The file's word was on its own catalogue.
-        given.pop("builtin_treatments", None)
-    if (
-        request.tables.keys() & {"wear_curves", "deterioration"}
-        and "settings" not in request.tables
-    ):
-        # New curves choose their own rule, but the paper's two both suit curves by age.
-        by_condition = str(given.get("curve_rule", [""])[0]) == "condition"
-        if by_condition != ("wear_curves" in request.tables):
-            given.pop("curve_rule", None)
-            frames.pop("wear_curves" if by_condition else "deterioration", None)
-    if "settings" in request.tables:
-        given |= given_in(Table("settings", *frames["settings"]))
-    return {**given, **request.settings}
 
 
 def with_implied(settings: Settings, given: Given, tables: dict[str, Table]) -> Settings:

@@ -3,8 +3,9 @@
 import re
 
 import numpy as np
+import pandas as pd
 
-from pavemr_gis.model import Catalogue, Flags, InputError
+from pavemr_gis.model import Catalogue, Flags, Floats, InputError
 
 from .amounts import read_money
 from .findings import Findings
@@ -35,10 +36,27 @@ def price_level(treatments: Table, profile: Profile) -> float:
     return float(np.median(ratios)) if ratios else 1.0
 
 
+def usual_prices(treatments: Table, sections: pd.DataFrame, heavy_traffic_aadt: float) -> Floats:
+    """(treatment,): the price on most of the network's area, which may be that of heavy traffic."""
+    planned = sections[sections["planned"].to_numpy(dtype=bool)]
+    busy_area = planned["area_m2"][planned["aadt"] >= heavy_traffic_aadt].sum()
+    is_busy = busy_area > planned["area_m2"].sum() / 2
+    factor = treatments.numbers("heavy_traffic_factor") if is_busy else 1.0
+    return treatments.numbers("unit_cost") * factor
+
+
 def scale_prices(
-    known: str, treatments: Table, catalogue: Catalogue, rough: Flags, findings: Findings
+    known: str,
+    treatments: Table,
+    usual: Floats,
+    catalogue: Catalogue,
+    rough: Flags,
+    findings: Findings,
 ) -> None:
-    """`known` reads as `6=45/yd2`. It scales the `rough` prices, or all where none is rough."""
+    """`known` reads as `6=45/yd2`, and takes the place of that treatment's `usual` price.
+
+    It scales the `rough` prices, or all where none is rough.
+    """
     if not (typed := _FORM.fullmatch(known.strip())):
         raise InputError(f"'{known}' is not a treatment and its price. Write it as 6=45/yd2.")
     k, price = treatment_index(typed[1], catalogue), read_money(typed[2])
@@ -47,15 +65,16 @@ def scale_prices(
         raise InputError(
             f"say what {typed[2]} buys, as {known}/m2. The units are {', '.join(COST_UNITS)}."
         )
-    if not (price > 0 and listed[k] > 0):
+    if not (price > 0 and usual[k] > 0):
         raise InputError("the price, and the treatment's own in the list, must both be above 0.")
-    factor = price * _ratio(unit, cost_unit(typed[3])) / listed[k]
+    factor = price * _ratio(unit, cost_unit(typed[3])) / usual[k]
     scaled = (rough if rough.any() else ~rough) | (np.arange(len(rough)) == k)
     treatments.frame["unit_cost"] = np.where(scaled, (listed * factor).round(6), listed)
     treatments.frame.loc[scaled, "source"] = f"Scaled by {known.strip()}"
+    where = "" if usual[k] == listed[k] else " for heavy traffic, which most of these roads have"
     findings.note(
         f"{catalogue.treatments[k].name} at {price:g} for each {cost_unit(typed[3])} is "
-        f"{factor:.2f} times the listed price, so {scaled.sum()} prices are scaled by that."
+        f"{factor:.2f} times the listed price{where}, so {scaled.sum()} prices are scaled by that."
     )
 
 

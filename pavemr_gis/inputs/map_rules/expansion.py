@@ -15,6 +15,7 @@ from ..data import Network
 from ..filters import matching
 from ..findings import Findings
 from ..options import Source, input_files
+from ..precedence import Frames
 from ..projects.naming import distinct_names
 from ..schema import TABLES, TEXT
 from ..sources.table import FileOptions, squash
@@ -31,7 +32,6 @@ _OF_LAYER = ("layer", "tolerance", "meets")
 _RULES = [name for name, columns in TABLES.items() if "where" in columns] + ["commitments"]
 
 Cells = dict[str, Any]
-Frames = dict[str, tuple[pd.DataFrame, str]]
 
 
 class MapRules:

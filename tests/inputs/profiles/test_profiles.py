@@ -44,6 +44,14 @@ def test_one_known_price_scales_the_list():
     assert usual.rough_prices and not data.rough_prices
 
 
+def test_a_known_price_is_what_is_paid_where_most_roads_have_heavy_traffic():
+    roads = streets(aadt=[30_000, 30_000, 30_000, 200, 200], family="asphalt")
+    data = loaded(roads, {"known_price": "6=30/m2", "mobilisation_cost": 0}, "highway")
+    overlay = data.problem.catalogue.codes.index("6")
+    assert data.problem.cost[:, 0, overlay] / 1000 == pytest.approx([30, 30, 30, 24])
+    assert any("the listed price for heavy traffic" in note for note in data.network.notes)
+
+
 def test_the_profiles_mobilisation_follows_ones_own_prices_unless_it_is_given():
     rows = built_in("city").treatments.values()
     fivefold = [{"treatment": row["treatment"], "unit_cost": 5 * row["unit_cost"]} for row in rows]
