@@ -24,13 +24,16 @@ class Stopped(BaseException):
 
 
 class _Clock(event.Listener):
-    """Stands still while Numba compiles, since compiling does not count against a time limit."""
+    """Stands still while Numba compiles, since compiling does not count against a time limit.
+
+    It is not `time.monotonic`, which on Windows before Python 3.13 moves in steps of 16 ms.
+    """
 
     def __init__(self) -> None:
         self._depth, self._lost, self._stood_at = 0, 0.0, math.inf
 
     def __call__(self) -> float:
-        return min(self._stood_at, time.monotonic() - self._lost)
+        return min(self._stood_at, time.perf_counter() - self._lost)
 
     def on_start(self, compiling: event.Event) -> None:
         self._depth += 1
@@ -39,7 +42,7 @@ class _Clock(event.Listener):
     def on_end(self, compiling: event.Event) -> None:
         self._depth -= 1
         if not self._depth:
-            self._lost = time.monotonic() - self._stood_at
+            self._lost = time.perf_counter() - self._stood_at
             self._stood_at = math.inf
 
 

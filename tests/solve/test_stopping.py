@@ -72,7 +72,7 @@ def test_slow_ranking_rules_give_way_to_doing_nothing(monkeypatch):
 def test_an_analysis_long_past_its_limit_keeps_the_plans_that_it_has(monkeypatch):
     problem = random_problem(1, 20, 2)
     known, runner = ranking.do_nothing(problem), Runner(SolveOptions(time_limit=1), silent, 10)
-    monkeypatch.setattr("pavemr_gis.analysis.runner.clock", lambda: time.monotonic() + 100)
+    monkeypatch.setattr("pavemr_gis.analysis.runner.clock", lambda: time.perf_counter() + 100)
     plan = runner.solve(problem, "Planning", known=[known])
     assert (plan.outcome, plan.stop_reason, plan.bound) == (known, "time_limit", None)
 
