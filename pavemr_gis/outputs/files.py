@@ -1,5 +1,6 @@
 """Outputs that appear whole or not at all, and never in place of an input."""
 
+import errno
 import glob
 import os
 import secrets
@@ -39,7 +40,11 @@ def check_output(
         with suppress(FileNotFoundError):
             path.stat()  # From Python 3.14, `exists` hides that a name is too long.
             _check_replaceable(path, overwrite, inputs)
-        _new_folder(path.resolve().parent, _prefix(path)).rmdir()
+        trial = _new_folder(path.resolve().parent, _prefix(path))
+        try:
+            (trial / path.name).touch()  # Windows tells of a name that is too long only now.
+        finally:
+            _remove_tree(trial)
     except OSError as error:
         raise _unwritable(path, error) from error
     return path
@@ -135,6 +140,8 @@ def _unwritable(path: Path, error: OSError) -> InputError:
     remedy = "Check that the disk has room and that the folder may be written to."
     if isinstance(error, PermissionError):
         remedy = "If it is open in QGIS or Excel, close it there; otherwise choose another place."
+    elif error.errno in (errno.ENAMETOOLONG, errno.EINVAL, errno.ENOENT):
+        remedy = "Give a shorter and plainer name, or choose a folder that lies less deep."
     return InputError(f"The output {path} cannot be written: {error.strerror or error}. {remedy}")
 
 

@@ -3,6 +3,7 @@
 import json
 import signal
 import subprocess
+import sys
 
 import openpyxl
 import pandas as pd
@@ -81,6 +82,7 @@ def test_an_existing_output_is_refused_before_any_work(tmp_path):
     assert "Planning" not in done.stderr
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_ends_the_whole_sweep_and_leaves_no_file(tmp_path):
     command = [*COMMAND, "sensitivity", TOWN, "--progress", "json", "-o", tmp_path / "x.gpkg"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:

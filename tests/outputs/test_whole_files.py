@@ -31,7 +31,7 @@ def earlier(tmp_path):
         ("absent/new.gpkg", "does not exist"),
         (".", "is a folder"),
         ("new.shp", "must end in .gpkg"),
-        ("n" * 300 + ".gpkg", "cannot be written"),
+        ("n" * 300 + ".gpkg", "cannot be written.*shorter"),
     ],
 )
 def test_an_impossible_output_is_refused(earlier, name, message):

@@ -1,4 +1,5 @@
 import json
+import os
 import zipfile
 
 import openpyxl
@@ -39,7 +40,8 @@ def test_map_formats(name, engine, tmp_path):
 def test_odd_folder_names(name, tmp_path):
     (tmp_path / "plain").mkdir()
     LAYER.to_file(tmp_path / "plain" / name)
-    assert_as_clean(read((tmp_path / "plain").rename(tmp_path / "new! é; #1?") / name))
+    odd = "new! é; #1" if os.name == "nt" else "new! é; #1?"
+    assert_as_clean(read((tmp_path / "plain").rename(tmp_path / odd) / name))
 
 
 def test_a_zipped_shapefile_from_a_mac(tmp_path):
