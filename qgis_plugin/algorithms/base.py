@@ -30,7 +30,8 @@ from ..engine.jobs import run_job
 from ..engine.locate import engine_python
 from ..folders import scratch_folder
 from ..layers.files import is_file_name
-from ..layers.results import ResultLayer, load_when_done, staged
+from ..layers.replacing import staged
+from ..layers.results import ResultLayer, load_when_done
 from ..run import Run
 from ..threads import on_main_thread
 from .options import Option, PlanFile, Table

@@ -15,7 +15,7 @@ from ..engine.interpreters import describe_pythons
 from ..engine.locate import engine_python
 from ..engine.process import run_python, temporary_files_in
 from ..engine.proxy import proxy_variables
-from ..layers.results import staged
+from ..layers.replacing import staged
 from ..run import Run
 from ..threads import on_main_thread, stop_if_cancelled
 from .base import FileAlgorithm, say_where

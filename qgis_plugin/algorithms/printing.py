@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from ..layers.files import refuse_unsaved_edits
-from ..layers.results import staged
+from ..layers.replacing import staged
 from ..layers.sources import whole_file
 from ..printing.books import crew_sheets, map_book
 from ..printing.pages import Part, write_pdf

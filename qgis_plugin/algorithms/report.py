@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingFeedback, QgsProcessingOutputFile
 
-from ..layers.results import staged
+from ..layers.replacing import staged
 from ..run import Run
 from .analyse import LIFETIME, SEED
 from .base import FileAlgorithm, say_where

@@ -26,7 +26,8 @@ from ..engine.locate import engine_python
 from ..engine.process import temporary_files_in
 from ..folders import scratch_folder
 from ..layers.files import file_of, same_file
-from ..layers.results import check_replaceable, put_in_place, show_plan
+from ..layers.replacing import check_replaceable, put_in_place
+from ..layers.results import show_plan
 from ..layers.sources import network_file, table_file
 from ..run import Run
 from ..threads import CANCELLED

@@ -84,6 +84,21 @@ def test_a_folder_that_denies_access_is_refused_at_once(qgis, folder):
     assert len(seen["modes"]) == 1
 
 
+def test_an_output_that_another_program_has_open_is_refused_before_the_work(qgis, folder):
+    (output := folder / "check.gpkg").write_text("earlier")
+    seen = qgis.scene("check_while_the_output_is_open", TEN_SECTIONS, output, "start")
+    assert "close it in other programs" in seen["error"]
+    assert (seen["stages"], list(folder.iterdir())) == ([], [output])
+
+
+def test_a_result_is_kept_beside_an_output_that_was_opened_meanwhile(qgis, folder):
+    (output := folder / "check.gpkg").write_text("earlier")
+    seen = qgis.scene("check_while_the_output_is_open", TEN_SECTIONS, output, "first stage")
+    assert "The result is kept as check (2).gpkg." in seen["error"]
+    assert output.read_text() == "earlier"
+    assert query(folder / "check (2).gpkg", "SELECT count(*) FROM sections") == [(10,)]
+
+
 def test_pip_gets_the_proxy_however_qgis_stores_it(new_profile):
     assert new_profile().scene("proxies") == {
         "plain": {"PIP_PROXY": "http://TOWN%5Cann:a%40b%3Ac@127.0.0.1:3128"},

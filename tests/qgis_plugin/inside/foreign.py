@@ -3,6 +3,7 @@
 import json
 import os
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path, PureWindowsPath
 from unittest import mock
 
@@ -74,6 +75,19 @@ def check_with_windows_folders(roads, folder, access):
     with mock.patch("os.mkdir", mkdir), mock.patch.object(tempfile, "_os", windows):
         outcome = run("pavemr:check", INPUT=roads, OUTPUT=f"{folder}/check.gpkg")
     return {"error": outcome.error, "modes": modes}
+
+
+def check_while_the_output_is_open(roads, output, since):
+    """Run Check data while a program holds the old output, `since` the start or the first stage."""
+    with ExitStack() as program:
+        held = [program.enter_context(Path(output).open("rb"))] if since == "start" else []
+
+        def hold(feedback):
+            if feedback.stages and not held:
+                held.append(program.enter_context(Path(output).open("rb")))
+
+        outcome = run("pavemr:check", hold, INPUT=roads, OUTPUT=output)
+    return {"error": outcome.error, "stages": outcome.feedback.stages}
 
 
 def proxies():

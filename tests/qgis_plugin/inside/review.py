@@ -1,6 +1,7 @@
 """Reviews plan.gpkg with the panel, in the desktop program. test_review.py lays out the folder."""
 
 import json
+import subprocess
 from pathlib import Path
 
 from qgis import utils
@@ -169,10 +170,11 @@ def reopen():
     yield from look("reopened")
     panel().plans.activated.emit(1)
     yield from look("earlier plan")
-    aside = (moved / "plan.gpkg").rename(moved / "aside.gpkg")
+    places = [moved / "plan.gpkg", moved / "aside.gpkg"]
+    subprocess.run(["mv", *places], check=True)  # Linux lets another program move an open file.
     panel().year.setValue(2028)
     yield from look("file missing")
-    aside.rename(moved / "plan.gpkg")
+    subprocess.run(["mv", *reversed(places)], check=True)
     project.clear()
     iface.addProject(str(moved / "plan.qgs"))
     yield from look("engine's project")

@@ -7,6 +7,7 @@ import sys
 import time
 from dataclasses import dataclass
 
+from locks import lock_open_files
 from qgis import utils
 from qgis.core import (
     QgsApplication,
@@ -21,6 +22,7 @@ from qgis.PyQt.QtCore import QTimer
 
 
 def start():
+    lock_open_files()
     application = QgsApplication([], True)
     application.initQgis()
     folders = (QgsApplication.pkgDataPath(), QgsApplication.qgisSettingsDirPath())

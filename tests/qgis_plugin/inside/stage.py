@@ -8,6 +8,7 @@ import time
 import traceback
 from pathlib import Path
 
+from locks import lock_open_files
 from qgis import utils
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
@@ -18,6 +19,7 @@ FOLDER = Path(os.environ["FOLDER"])
 STUCK_SECONDS = int(os.environ.get("STUCK_SECONDS", 120))
 seen = {"errors": []}
 faulthandler.enable(sys.__stderr__)
+lock_open_files()
 
 
 def picture(name):
