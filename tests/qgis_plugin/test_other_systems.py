@@ -1,4 +1,4 @@
-"""Windows, macOS and QGIS 4 cannot be run here, so each test puts one of their ways into Linux."""
+"""CI has no Windows, macOS or QGIS 4, so each test puts one of their ways into Linux."""
 
 import json
 import subprocess
