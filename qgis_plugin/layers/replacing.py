@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import os
+import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -15,14 +16,17 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop
 
 from ..folders import scratch_folder
 from ..review.group import follow_replaced
 from ..review.stored_plan import is_plan
 from ..run import Run
-from ..threads import on_main_thread, stop_if_cancelled
+from ..threads import POLL_SECONDS, on_main_thread, stop_if_cancelled
 from .files import layers_from, refuse_unsaved_edits, same_file
 from .styles import FIRST_CHOICE, apply_stored_styles, is_as_loaded, open_legend
+
+PATIENCE_SECONDS = 3
 
 
 @contextlib.contextmanager
@@ -93,13 +97,29 @@ def put_in_place(draft: Path, path: Path, project: QgsProject | None) -> None:
         try:
             # SQLite would apply the old file's log to the new file.
             logs = [path.with_name(path.name + ending) for ending in ("-wal", "-shm")]
-            draft.replace(path)
+            _replace_once_free(draft, path)
             for log in logs:
                 log.unlink(missing_ok=True)
         except OSError as error:
             raise _in_use(path, error) from error
     if project is not None and is_plan(path):
         follow_replaced(path, project)
+
+
+def _replace_once_free(draft: Path, path: Path) -> None:
+    """Windows refuses while the file is open, and a map that is being drawn takes time to end."""
+    ends = time.monotonic() + PATIENCE_SECONDS
+    while True:
+        # QGIS closes the last layer's pooled connection only when deferred deletions are made.
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            if time.monotonic() > ends:
+                raise
+        time.sleep(POLL_SECONDS)
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
 
 
 @contextlib.contextmanager

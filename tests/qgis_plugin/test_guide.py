@@ -77,3 +77,7 @@ def test_an_opened_file_changes_only_when_it_is_saved(seen):
         ]
     assert seen["saved again"]["files"] == seen["planned"]["files"]
     assert (seen["budgets on the map"], seen["engines"]) == (2e6, [])
+
+
+def test_a_file_with_one_layer_on_the_map_is_saved_in_place(seen):
+    assert seen["town saved"]["message"].startswith("Saved ")

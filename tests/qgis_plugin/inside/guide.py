@@ -8,7 +8,7 @@ from qgis import utils
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
-from stage import FOLDER, drawn, picture, play, seen
+from stage import FOLDER, drawn, menu, picture, play, seen
 
 HOME = FOLDER / "roads"
 PLANNING = HOME / "Streets planning.gpkg"
@@ -98,6 +98,19 @@ def from_the_planning_file():
     yield from settled()
     yield from look("saved again")
     seen["budgets on the map"] = max(row["budget"] for row in budgets.getFeatures())
+
+
+def from_the_sample_town():
+    """Its one layer is all that holds its file, and QGIS closes such a file late."""
+    press(guide().window.cancel)
+    QgsProject.instance().clear()
+    menu()["Open sample town"].trigger()
+    yield from drawn()
+    yield from open_guide()
+    yield from type_in("Yearly budget", "2M")
+    press(guide().window.save)
+    yield from settled()
+    yield from look("town saved")
     utils.unloadPlugin("pavemr")
     yield
     children = Path("/proc/self/task").glob("*/children")
@@ -109,6 +122,7 @@ def steps():
     QApplication.setAttribute(Qt.AA_DontUseNativeDialogs)
     yield from from_the_table()
     yield from from_the_planning_file()
+    yield from from_the_sample_town()
 
 
 QTimer.singleShot(500, lambda: play(steps(), pause=50))
