@@ -34,7 +34,7 @@ def query(path, sql, *values):
 @functools.cache
 def system_python_has(module):
     command = [SYSTEM_PYTHON, "-I", "-c", f"import {module}"]
-    found = Path(SYSTEM_PYTHON).exists()
+    found = os.name != "nt" and Path(SYSTEM_PYTHON).exists()  # Wine shows Linux's files too.
     return found and subprocess.run(command, capture_output=True).returncode == 0
 
 
